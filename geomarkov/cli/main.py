@@ -1,0 +1,59 @@
+"""The `geomarkov` command."""
+
+import os
+import pkgutil
+import sys
+from importlib import import_module
+
+import click
+
+from geomarkov._version import __version__
+from geomarkov.cli import commands
+from geomarkov.data.messages import InputError
+
+
+class Fault(click.ClickException):
+    exit_code = 2
+
+
+class Commands(click.Group):
+    """Finds each command in its own module, and turns faults into one message."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        return import_module(f"{commands.__name__}.{cmd_name}").command
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise Fault(str(error)) from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            raise Fault(f"{place}{error.strerror or error}.") from None
+        except MemoryError:
+            raise Fault("Out of memory. Use larger cells, or fewer --workers.") from None
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="geomarkov %(version)s")
+def cli() -> None:
+    """Markov chain simulation of geology and land cover.
+
+    Start with: geomarkov run boreholes.gpkg -o out
+    """
+
+
+def main() -> None:
+    # The matrices are small and the cores are busy with realizations: BLAS threads only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for output in (sys.stdout, sys.stderr):
+        if hasattr(output, "reconfigure"):
+            output.reconfigure(errors="replace")
+    cli(prog_name="geomarkov")

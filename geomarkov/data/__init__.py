@@ -1,0 +1,1 @@
+"""Categories, logs, samples, frame and grid."""

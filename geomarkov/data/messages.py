@@ -1,0 +1,54 @@
+"""What every layer says to the user: one error type, and notes gathered on the way."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A fault in the user's data or call. The message gives the place, cause and remedy."""
+
+
+@dataclass
+class Notes:
+    """Choices made for the user and warnings, each a plain sentence and each said once."""
+
+    choices: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    listener: Callable[[str, str], None] | None = None
+
+    def say(self, text: str) -> None:
+        self._add("note", self.choices, text)
+
+    def warn(self, text: str) -> None:
+        self._add("warning", self.warnings, text)
+
+    def _add(self, kind: str, said: list[str], text: str) -> None:
+        if text not in said:
+            said.append(text)
+            if self.listener:
+                self.listener(kind, text)
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Quoted names for a message.
+
+    >>> listing(["a", "b", "c"], most=2)
+    '"a", "b" and 1 more'
+    """
+    quoted = [f'"{item}"' for item in items]
+    rest = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest
+
+
+def suggestion(wrong: str, known: Iterable[str]) -> str:
+    """A sentence that names the nearest known spelling, or else the choices.
+
+    >>> suggestion("snad", ["sand", "clay"])
+    'Did you mean "sand"?'
+    """
+    by_case = {name.casefold(): name for name in known}
+    near = get_close_matches(wrong.casefold(), by_case, n=1)
+    if near:
+        return f'Did you mean "{by_case[near[0]]}"?'
+    return f"The choices are {listing(by_case.values(), most=30)}."

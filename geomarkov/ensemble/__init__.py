@@ -1,0 +1,1 @@
+"""What a set of realizations says: probabilities, skill, connectivity, siting."""

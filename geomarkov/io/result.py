@@ -1,0 +1,104 @@
+"""An output folder, opened for reading."""
+
+import json
+from collections.abc import Iterator
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from geomarkov.data.categories import Categories
+from geomarkov.data.grid import Grid
+from geomarkov.data.messages import InputError
+from geomarkov.data.site import Site
+from geomarkov.data.types import CellArray, ShareArray
+from geomarkov.ensemble import probability as summaries
+from geomarkov.io import cells
+
+FORMAT = 1
+
+
+def realization_name(number: int) -> str:
+    """
+    >>> realization_name(7)
+    'realization_0007'
+    """
+    return f"realization_{number:04}"
+
+
+class Result:
+    """A finished run. Arrays are the exact cells, as (up, dip, strike), read when asked for.
+
+    Category arrays hold the position in `categories` counted from 1, and 0 outside the model.
+    """
+
+    def __init__(self, folder: str | PathLike[str], summary: dict[str, Any] | None = None) -> None:
+        self.folder = Path(folder)
+        self.summary = summary or _read_summary(self.folder)
+
+    def __len__(self) -> int:
+        return self.summary["realizations"]
+
+    def __iter__(self) -> Iterator[CellArray]:
+        return (self.realization(number) for number in range(1, len(self) + 1))
+
+    def __repr__(self) -> str:
+        size = " × ".join(str(count) for count in self.grid.shape[::-1])
+        names = ", ".join(self.categories.names)
+        return f"<Result in {self.folder}: {len(self)} realizations, {size} cells, {names}>"
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.summary["warnings"]
+
+    @cached_property
+    def categories(self) -> Categories:
+        rows = self.summary["categories"]
+        return Categories(*(tuple(row[key] for row in rows) for key in ("name", "code", "colour")))
+
+    @cached_property
+    def grid(self) -> Grid:
+        return cells.load_grid(self.folder / "cells" / "grid.npz")
+
+    @cached_property
+    def site(self) -> Site:
+        """The cleaned data, in map coordinates and true elevations."""
+        return cells.load_site(self.folder / "cells" / "site.npz", self.categories)
+
+    @cached_property
+    def counts(self) -> summaries.Counts:
+        """(categories, up, dip, strike): how many realizations have each category."""
+        return cells.load_arrays(self.folder / "cells" / "counts.npz")["counts"]
+
+    def realization(self, number: int) -> CellArray:
+        """Counted from 1, like the files."""
+        if not 1 <= number <= len(self):
+            raise InputError(f"{self.folder} holds realizations 1 to {len(self)}, not {number}.")
+        return cells.load_arrays(self.folder / "cells" / f"{realization_name(number)}.npz")["cells"]
+
+    @property
+    def probability(self) -> ShareArray:
+        """(categories, up, dip, strike)."""
+        return summaries.probability(self.counts)
+
+    @property
+    def entropy(self) -> ShareArray:
+        return summaries.entropy(self.counts)
+
+    @property
+    def most_likely(self) -> CellArray:
+        return summaries.most_likely(self.counts)
+
+
+def _read_summary(folder: Path) -> dict[str, Any]:
+    try:
+        summary = json.loads((folder / "run.json").read_text(encoding="utf-8"))
+        stored = int(summary["format"])
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder} holds no finished run: it has no readable run.json. "
+            "Give the output folder of `geomarkov run`, or run that command again to finish it."
+        ) from None
+    if stored > FORMAT:
+        raise InputError(f"{folder} has format {stored}, which needs a newer geomarkov.")
+    return summary

@@ -1,0 +1,1 @@
+"""Rate matrices, 3-D chains, transiograms and fitting."""

@@ -1,0 +1,54 @@
+"""What every simulation method takes and gives."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from types import ModuleType
+from typing import Protocol
+
+from geomarkov.data.conditioning import Conditioning
+from geomarkov.data.grid import Grid
+from geomarkov.data.site import Site
+from geomarkov.data.types import CellArray, ShareArray
+from geomarkov.model.spatial import SpatialModel
+
+# Each module has a frozen dataclass `Options`, whose fields are the keys of its table in the
+# project file, and `prepare(problem, options, notes) -> Simulator`. One that can finish other
+# methods' realizations also has `prepare_finish`, with the same signature.
+METHODS = {
+    "tsim": "geomarkov.simulate.tsim",
+    "mcrf": "geomarkov.simulate.mcrf",
+    "cmc": "geomarkov.simulate.cmc",
+    "anneal": "geomarkov.simulate.anneal",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """All that a realization depends on, besides the method, the seed and its number."""
+
+    site: Site  # with logs in the grid's `up` coordinate
+    grid: Grid
+    model: SpatialModel
+    conditioning: Conditioning  # active cells only
+    local: ShareArray | None = None  # (up, dip, strike, K) proportions; None is stationary
+
+
+class Simulator(Protocol):
+    """A method made ready for one problem. It can be pickled, and called from many threads."""
+
+    @property
+    def group(self) -> int:
+        """Realizations are cheapest in runs of this many, starting at multiples of it."""
+
+    def fill(self, cells: CellArray, seed: int, first: int, threads: int = 1) -> None:
+        """Simulate realizations `first`, `first` + 1, ... (from 0) in place.
+
+        `cells` is (realizations, up, dip, strike), all within one group. It arrives with the
+        conditioning cells set, which must be kept, and 0 elsewhere; inactive cells stay 0.
+        A finishing simulator gets every active cell set. A realization depends only on `seed`
+        and its number, however many others or `threads` there are.
+        """
+
+
+def method_module(name: str) -> ModuleType:
+    return import_module(METHODS[name])

@@ -1,0 +1,1 @@
+"""Statistics measured on logs, samples and rasters."""

@@ -1,0 +1,1 @@
+"""The project file, its defaults and the steps of a run."""
