@@ -1,0 +1,24 @@
+"""Finding the user's file."""
+
+from difflib import get_close_matches
+from pathlib import Path
+
+from geomarkov.data.messages import InputError
+
+RASTER_SUFFIXES = {".tif", ".tiff", ".img", ".asc", ".vrt", ".bil", ".rst", ".sdat", ".jp2"}
+
+
+def existing(path: Path) -> Path:
+    if path.exists():
+        return path
+    beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+    near = get_close_matches(path.name, beside, n=1, cutoff=0.8)
+    hint = f'Did you mean "{near[0]}"?' if near else "Check its name and folder."
+    raise InputError(f"The file {path} does not exist. {hint}")
+
+
+def is_raster(path: Path) -> bool:
+    if path.suffix.lower() == ".asc" and path.is_file():  # also a name for delimited text
+        with path.open("rb") as file:
+            return file.read(64).lstrip().lower().startswith(b"ncols")
+    return path.suffix.lower() in RASTER_SUFFIXES
