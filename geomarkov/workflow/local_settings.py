@@ -1,0 +1,26 @@
+"""The `[local_proportions]` table of a project file."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from geomarkov.workflow.settings import ProjectPath, Settings
+
+
+class LocalSettings(Settings):
+    """How the categories' proportions vary with depth and across the site."""
+
+    source: Literal["auto", "data", "rasters", "none"] = Field(
+        "auto",
+        description='"data" learns them, "rasters" takes them from `rasters`, and "none" is one '
+        'stationary chain, as in T-PROGS. "auto" takes the rasters if there are any, and else '
+        "learns them if that predicts held-out data better.",
+    )
+    rasters: dict[str, ProjectPath] = Field(
+        default_factory=dict,
+        description='Proportions from 0 to 1 by category, such as { sand = "sand.tif" }. '
+        "Categories without a raster share what is left.",
+    )
+    covariates: tuple[ProjectPath, ...] = Field(
+        (), description="Rasters to learn the proportions from: terrain, geophysics, imagery."
+    )
