@@ -32,6 +32,16 @@ def resolve_local(
     return settings.model_copy(update={"source": "data"}), local, trend
 
 
+def site_trend(settings: LocalSettings, site: Site) -> Trend | None:
+    """The local proportions at the data, which need no grid. None if the site is stationary."""
+    if settings.source == "none" or not site.has_data:
+        return None
+    evidence = gather(site)
+    rows = probes(evidence, 100_000)
+    held_out = learn(evidence).predict(evidence.places.select(rows)).astype(np.float64)
+    return Trend(evidence.samples(rows), held_out)
+
+
 def choose_vertical(site: Site, notes: Notes) -> Literal["elevation", "depth"]:
     """Whether the grid's layers should be level or follow the ground."""
     return "elevation"
