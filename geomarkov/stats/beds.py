@@ -1,9 +1,14 @@
 """Thicknesses and contacts, straight from the intervals. `count` is the number of categories."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from geomarkov.data.logs import Logs
 from geomarkov.data.types import FloatArray, IntArray
+from geomarkov.stats import resampling
+from geomarkov.stats.proportions import shares
+from geomarkov.stats.resampling import Band
 
 
 def logged_thickness(logs: Logs, count: int) -> FloatArray:
@@ -32,8 +37,51 @@ def mean_thicknesses(logs: Logs, count: int) -> FloatArray:
     end, because nothing lies on the top unit or under the bedrock. A category with no contact
     counts as one bed, and one that was never logged is NaN.
     """
-    counts = contact_counts(logs, count)
-    ends = np.maximum(counts.sum(axis=0), counts.sum(axis=1))
-    certain = logged_thickness(logs.select(logs.weight >= 1), count)
-    thickness = np.where(certain > 0, certain, logged_thickness(logs, count))
+    thickness = logged_thickness(_surest(logs, count), count)
+    return _per_bed(thickness, contact_counts(logs, count))
+
+
+def _surest(logs: Logs, count: int) -> Logs:
+    """The certain intervals, and the uncertain ones of categories that have no other."""
+    certain = logs.weight >= 1
+    has_certain = np.bincount(logs.category[certain], minlength=count) > 0
+    return logs.select(certain | ~has_certain[logs.category])
+
+
+def _per_bed(thickness: FloatArray, counts: FloatArray) -> FloatArray:
+    ends = np.maximum(counts.sum(axis=-2), counts.sum(axis=-1))
     return np.where(thickness > 0, thickness / np.maximum(ends, 1), np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class EmbeddedChain:
+    """The succession of beds, upward. Bands are None where there are too few holes."""
+
+    counts: FloatArray  # contacts as [lower, upper]
+    mean_thicknesses: FloatArray
+    probability_band: Band | None
+    thickness_band: Band | None
+
+    @property
+    def frequencies(self) -> FloatArray:
+        """Each contact's share of all contacts."""
+        return shares(self.counts.ravel()).reshape(self.counts.shape)
+
+    @property
+    def probabilities(self) -> FloatArray:
+        """What lies on each category; NaN where nothing does."""
+        return shares(self.counts)
+
+
+def embedded_chain(logs: Logs, count: int) -> EmbeddedChain:
+    upper, sure = contacts(logs), _surest(logs, count)
+    holes = resampling.Resampler(logs.hole)
+    pair = logs.category[upper + 1] * count + logs.category[upper]
+    counts = holes.totals(logs.hole[upper], pair, count**2).reshape(-1, count, count)
+    thickness = holes.totals(sure.hole, sure.category, count, sure.thickness * sure.weight)
+    return EmbeddedChain(
+        contact_counts(logs, count),
+        mean_thicknesses(logs, count),
+        holes.band(shares(counts)),
+        holes.band(_per_bed(thickness, counts)),
+    )

@@ -29,7 +29,10 @@ class Direction:
 
 @dataclass(frozen=True)
 class Lags:
-    """Classes of distance around 0, 1, ... `count` spacings. A pair goes to the nearest."""
+    """Classes of distance around 0, 1, ... `count` spacings.
+
+    A pair goes to the nearest, and to the longer of two that are equally near.
+    """
 
     spacing: float
     count: int
@@ -100,7 +103,7 @@ def classify(window: Window, east: float, north: float, up: float) -> tuple[int,
     if distance <= COINCIDENT:
         return 0, 0.0
     forward = in_plan * window.level + up * window.rise
-    lag = int(distance / window.spacing + 0.5 - SLACK)
+    lag = int(distance / window.spacing + 0.5 + SLACK)
     if (
         abs(forward) < window.dip_cosine * distance
         or lag > window.last

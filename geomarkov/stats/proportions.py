@@ -8,6 +8,7 @@ import numpy as np
 from geomarkov.data.logs import Logs
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, IntArray
+from geomarkov.stats.resampling import Band, Resampler
 
 ORIGINS = 12
 
@@ -34,6 +35,13 @@ def declustered_proportions(site: Site, cell: float | None = None) -> FloatArray
     category, amount, group = _observations(site)
     weighted = amount * group_weights(site, cell)[group]
     return shares(np.bincount(category, weighted, len(site.categories)).astype(np.float64))
+
+
+def proportion_band(site: Site, cell: float | None = None) -> Band | None:
+    """Confidence limits of the declustered proportions."""
+    category, amount, group = _observations(site)
+    holes, weighted = Resampler(group), amount * group_weights(site, cell)[group]
+    return holes.band(shares(holes.totals(group, category, len(site.categories), weighted)))
 
 
 def group_weights(site: Site, cell: float | None = None) -> FloatArray:

@@ -15,6 +15,7 @@ from geomarkov.stats.direction import Direction, Lags
 from geomarkov.stats.lags import lateral_lags, level_step, vertical_lags
 from geomarkov.stats.pairs import Pairs, find_pairs
 from geomarkov.stats.proportions import shares
+from geomarkov.stats.resampling import Band
 
 UPWARD = Direction(dip=90.0, azimuth_tolerance=90.0)
 LARGEST_TABLE = 4_000_000  # numbers kept for resampling
@@ -27,7 +28,7 @@ class Transiogram:
     direction: Direction
     lags: FloatArray  # mean distance of the pairs in each class
     counts: FloatArray  # pairs as [lag, from, to]
-    band: tuple[FloatArray, FloatArray] | None = None  # 5% and 95% limits of `probabilities`
+    band: Band | None = None  # 5% and 95% limits of `probabilities`
 
     @property
     def probabilities(self) -> FloatArray:
@@ -74,7 +75,7 @@ def measure_samples(
     return Transiogram(direction, lengths[seen] / totals[seen], by_bundle.sum(axis=(0, 1)), band)
 
 
-def _band(by_bundle: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _band(by_bundle: FloatArray) -> Band:
     """From counts as [tail's bundle, head's bundle, lag, from, to]."""
     drawn = resampling.draws(len(by_bundle))
     # A hole drawn twice repeats its own pairs twice, and its pairs with each other hole too.
@@ -96,20 +97,46 @@ def level_samples(logs: Logs, step: float) -> Samples:
     return replace(logs, collars=logs.collars * (1, 1, 0)).sample(step)
 
 
+Aim = tuple[Direction, Lags]
+
+
+def lateral_aim(site: Site, bearing: float) -> Aim | None:
+    """Tolerances and lags for a level direction; None if all the data are at one place."""
+    lags = lateral_lags(site)
+    if lags is None:
+        return None
+    tolerance = 22.5 if len(site.positions) >= 30 else 45.0
+    thickness = math.inf if site.logs is None else level_step(site.logs, len(site.categories)) / 4
+    return Direction(bearing % 360, 0.0, tolerance, vertical_bandwidth=thickness), lags
+
+
+def measure_direction(
+    site: Site, direction: Direction, lags: Lags, *, bands: bool = False
+) -> Transiogram:
+    """The transiogram of a site's logs or samples. `UPWARD` keeps within each hole."""
+    count = len(site.categories)
+    if site.logs is None:
+        assert site.samples is not None
+        return measure_samples(site.samples, count, direction, lags, bands=bands)
+    if direction == UPWARD:
+        return measure_upward(site.logs, count, lags, bands=bands)
+    step = reading_step(site.logs, count, direction, lags)
+    return measure_samples(level_samples(site.logs, step), count, direction, lags, bands=bands)
+
+
+def reading_step(logs: Logs, count: int, direction: Direction, lags: Lags) -> float:
+    """How often logs are read: a steep direction needs a reading at each of its lags."""
+    if abs(direction.dip) > 45:
+        return lags.spacing * math.sin(math.radians(abs(direction.dip)))
+    return level_step(logs, count)
+
+
 def measure_axes(site: Site, azimuth: float, *, bands: bool = False) -> dict[str, Transiogram]:
     """Transiograms along "strike", "dip" and "vertical" (upward), where the data have pairs."""
-    count, measured = len(site.categories), {}
-    samples, thickness = site.samples, math.inf
+    aims = {"strike": lateral_aim(site, azimuth + 90), "dip": lateral_aim(site, azimuth)}
     if site.logs is not None:
-        step = level_step(site.logs, count)
-        samples, thickness = level_samples(site.logs, step), step / 4
-    lags = lateral_lags(site)
-    if samples is not None and lags is not None:
-        tolerance = 22.5 if len(site.positions) >= 30 else 45.0
-        for name, bearing in (("strike", azimuth + 90), ("dip", azimuth)):
-            direction = Direction(bearing % 360, 0.0, tolerance, vertical_bandwidth=thickness)
-            measured[name] = measure_samples(samples, count, direction, lags, bands=bands)
-    if site.logs is not None:
-        lags = vertical_lags(site.logs, count)
-        measured["vertical"] = measure_upward(site.logs, count, lags, bands=bands)
+        aims["vertical"] = UPWARD, vertical_lags(site.logs, len(site.categories))
+    measured = {
+        name: measure_direction(site, *aim, bands=bands) for name, aim in aims.items() if aim
+    }
     return {name: one for name, one in measured.items() if len(one.lags)}

@@ -58,6 +58,9 @@ class MeasureSettings(Settings):
     step: Positive | None = Field(
         None, description="Interval at which logs are read for the tests of the chain."
     )
+    second_lag: int = Field(
+        1, ge=1, le=10_000, description="How many steps further back the second-order test looks."
+    )
     coarse_to_fine: tuple[Text, ...] = Field(
         (), description="Categories in order of grain size, to test for fining upward."
     )
