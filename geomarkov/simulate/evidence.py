@@ -1,0 +1,103 @@
+"""What a known cell says about another, tabulated for every offset between them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from geomarkov.data.grid import Grid
+from geomarkov.data.types import FloatArray, IntArray
+from geomarkov.model.spatial import SpatialModel
+
+# Stands in for 0. Where the neighbours leave no category possible, one that breaks the fewest
+# rules is then drawn. Eight such factors still fit in a float.
+NEVER = 1e-30
+MOST_VALUES = 1_000_000  # in the tables off the axes, which bounds their time and memory
+
+
+class Evidence(NamedTuple):
+    """`ratio[t, l, k]` is P(neighbour is l | cell is k) / P(l), at the offsets of table t."""
+
+    ratio: FloatArray
+    memory: FloatArray  # [t, l]: correlation of l with itself, not below 0
+    doubt: FloatArray  # [t, l]: a bound on ratio[t, l, k] / ratio[t, l, l] for every other k
+    on_axis: IntArray  # [axis, offset]: t; negative offsets count from the end
+    off_axis: IntArray  # [axis, offset]: three terms that sum to t
+
+
+@njit(inline="always")
+def table_at(on_axis: IntArray, off_axis: IntArray, strike: int, dip: int, up: int) -> int:
+    if dip == 0 and up == 0:
+        return on_axis[0, strike]
+    if strike == 0 and up == 0:
+        return on_axis[1, dip]
+    if strike == 0 and dip == 0:
+        return on_axis[2, up]
+    return off_axis[0, strike] + off_axis[1, dip] + off_axis[2, up]
+
+
+def ranges(model: SpatialModel, grid: Grid) -> tuple[FloatArray, IntArray]:
+    """In cells along each axis: the integral scale, and the lag beyond which nothing is felt."""
+    steps = np.concatenate([[0], np.geomspace(0.25, 30_000, 70)])
+    scale, reach = np.ones(3), np.zeros(3, dtype=np.int64)
+    for axis, count in enumerate(grid.shape[::-1]):
+        if count > 1:
+            matrices = model.transition(steps[:, None] * np.eye(3)[axis] * grid.cell)
+            excess = np.abs(matrices - matrices[-1]).max(axis=2)
+            scale[axis] = max(np.trapezoid(excess @ model.proportions, steps), 0.1)
+            felt = steps[excess.max(axis=1) > 0.01].max(initial=1.0)
+            reach[axis] = count - 1 if not excess.any() else min(np.ceil(felt) + 1, count - 1)
+    return scale, reach
+
+
+def _levels(reach: int, exact: int) -> IntArray:
+    """Offsets from -reach to reach: every one up to `exact`, then ever wider apart."""
+    levels = [0]
+    while levels[-1] < reach:
+        levels.append(min(levels[-1] + max(1, levels[-1] // exact), reach))
+    return np.array([-level for level in levels[:0:-1]] + levels)
+
+
+def _nearest(levels: IntArray, longest: int) -> IntArray:
+    """The place in `levels` for the offsets 0, 1, ... longest, -longest, ... -1."""
+    offsets = np.roll(np.arange(-longest, longest + 1), -longest)
+    place = np.rint(np.interp(np.abs(offsets), levels, np.arange(len(levels)) - len(levels) // 2))
+    return place.astype(np.int64) * np.sign(offsets) + len(levels) // 2
+
+
+def tabulate(
+    model: SpatialModel,
+    grid: Grid,
+    reach: IntArray,
+    stretch: FloatArray,
+    most: int,
+) -> Evidence:
+    """Tables along the whole of each axis, and off the axes as far as `reach`.
+
+    Lags are lengthened by `stretch` along each axis.
+    """
+    count, longest = len(model.proportions), max(grid.shape)
+    for exact in (64, 32, 16, 8, 6, 4, 3, 2, 1):
+        box = [_levels(int(cells), exact) for cells in reach]
+        if np.prod([len(levels) for levels in box]) * count**2 <= most:
+            break
+    offsets = [np.stack(np.meshgrid(*box, indexing="ij"), axis=-1).reshape(-1, 3)]
+    strides = len(box[1]) * len(box[2]), len(box[2]), 1
+    off_axis = np.array([_nearest(v, longest) * s for v, s in zip(box, strides, strict=True)])
+    on_axis = np.empty_like(off_axis)
+    for axis, cells in enumerate(grid.shape[::-1]):
+        levels = _levels(cells - 1, 4 * exact)
+        on_axis[axis] = _nearest(levels, longest) + sum(map(len, offsets))
+        offsets.append(levels[:, None] * np.eye(3, dtype=np.int64)[axis])
+    matrices = model.transition(np.concatenate(offsets) * stretch * grid.cell)
+    return _evidence(matrices, model.proportions, on_axis, off_axis)
+
+
+def _evidence(matrices: FloatArray, p: FloatArray, on_axis: IntArray, off: IntArray) -> Evidence:
+    p = np.maximum(p, 1e-9)
+    ratio = np.ascontiguousarray(np.maximum(matrices / p, NEVER).swapaxes(1, 2))
+    same = np.diagonal(ratio, axis1=1, axis2=2)
+    memory = np.clip((same - 1) * p / np.maximum(1 - p, 1e-9), 0, 1)
+    # Local proportions can lower the diagonal, but only to 1.
+    doubt = np.where(np.eye(len(p), dtype=bool), 0, ratio).max(axis=2) / np.minimum(same, 1)
+    return Evidence(ratio, memory, doubt, on_axis, off)
