@@ -1,75 +1,81 @@
-"""Run folders that hold given realizations, for testing what comes after a run."""
+"""Output folders with known cells, made without a simulator."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
-from pyproj import CRS
+from scipy.ndimage import gaussian_filter
 
 from geomarkov.data.categories import Categories
 from geomarkov.data.frame import Frame
 from geomarkov.data.grid import Grid
+from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
-from geomarkov.ensemble.probability import add_to_counts
-from geomarkov.io import cells
+from geomarkov.io import cells as archive
 from geomarkov.io.result import Result, realization_name
+from geomarkov.model.chain import MarkovModel
+from tests.synthetic import drill
 
-SOILS = Categories.named(["clay", "sand", "gravel"], codes=[1, 2, 7])
-UTM = CRS("EPSG:32633").to_wkt()
-ORIGIN = (500_123.25, 5_800_456.75)
-PROPERTIES = {
-    "clay": {"kh": 0.01, "kv": 0.001, "porosity": 0.45, "ss": 1e-3, "sy": 0.02},
-    "sand": {"kh": 5.0, "kv": 1.0, "porosity": 0.35, "ss": 1e-4, "sy": 0.2},
-    "gravel": {"kh": 80.0, "kv": 40.0, "porosity": 0.25, "ss": 1e-5, "sy": 0.24},
-}
+SOILS = Categories.named(["clay", "sand", "gravel"])
+FRAME = Frame(500_000.0, 4_000_000.0, 30.0)
 
 
-def values_of(name):
-    """A property by simulated cell value; NaN for 0."""
-    return np.array([np.nan, *(row[name] for row in PROPERTIES.values())])
+def even_model(count, lengths=(60.0, 60.0, 3.0)):
+    """Equally common categories in no order, with these mean lengths."""
+    rates = (1 - count * np.eye(count)) / (count - 1) / np.array(lengths)[:, None, None]
+    return MarkovModel(np.full(count, 1 / count), rates, 0)
 
 
-def box(counts=(6, 5, 4), cell=(10.0, 20.0, 2.0), azimuth=0.0, **changes):
-    return replace(Grid.box(counts, cell, Frame(*ORIGIN, azimuth), bottom=100.0), **changes)
+def blobs(grid, count, seed):
+    """Smooth bodies of equally common categories."""
+    field = gaussian_filter(np.random.default_rng(seed).normal(size=grid.shape), (1, 2, 3))
+    cuts = np.quantile(field, np.arange(1, count) / count)
+    return ((np.digitize(field, cuts) + 1) * grid.active).astype(np.uint8)
 
 
-def flat(counts=(6, 5), cell=(10.0, 20.0), azimuth=0.0):
-    return box((*counts, 1), (*cell, 1.0), azimuth, vertical="none", bottom=0.0)
-
-
-def undulating(azimuth=30.0):
-    """A grid between two surfaces, with a corner cut off."""
-    grid = box(azimuth=azimuth)
-    rng = np.random.default_rng(5)
-    active = grid.active.copy()
-    active[:, 0, :2] = False
-    datum, stretch = rng.uniform(40, 50, (5, 6)), rng.uniform(0.5, 2, (5, 6))
-    changes = {"datum": datum, "stretch": stretch, "ground": datum + 8 * stretch}
-    return replace(grid, vertical="surfaces", bottom=0.0, active=active, **changes)
-
-
-def noise(grid, count=3, seed=0):
-    return np.random.default_rng(seed).integers(1, 4, (count, *grid.shape), dtype=np.uint8)
-
-
-def finished_run(folder, grid, realizations=None, site=None):
-    site = site or Site(SOILS, crs=UTM)
-    known = site.categories
-    realizations = noise(grid) if realizations is None else realizations
-    counts = np.zeros((len(known), *grid.shape), dtype=np.uint16)
-    for number, one in enumerate(realizations, 1):
-        one = (one * grid.active).astype(np.uint8)
-        add_to_counts(counts, one)
-        cells.save_arrays(folder / "cells" / f"{realization_name(number)}.npz", cells=one)
-    cells.save_arrays(folder / "cells" / "counts.npz", counts=counts)
-    cells.save_grid(folder / "cells" / "grid.npz", grid)
-    cells.save_site(folder / "cells" / "site.npz", site)
-    rows = zip(known.names, known.codes, known.colours, strict=True)
-    summary = {
+def store(folder, grid, site, realizations, **summary):
+    """The folder that a run with these realizations would leave."""
+    categories = site.categories
+    stack = np.array(realizations, dtype=np.uint8)
+    present = np.array([stack == index + 1 for index in range(len(categories))])
+    archive.save_grid(folder / "cells" / "grid.npz", grid)
+    archive.save_site(folder / "cells" / "site.npz", site)
+    archive.save_arrays(folder / "cells" / "counts.npz", counts=present.sum(1, dtype=np.uint16))
+    for number, cells in enumerate(stack, 1):
+        archive.save_arrays(folder / "cells" / f"{realization_name(number)}.npz", cells=cells)
+    rows = zip(categories.names, categories.codes, categories.colours, strict=True)
+    stored = {
         "format": 1,
-        "realizations": len(realizations),
+        "method": "tsim",
+        "seed": 1,
+        "realizations": len(stack),
         "warnings": [],
-        "categories": [dict(zip(("name", "code", "colour"), row, strict=True)) for row in rows],
+        "choices": [],
+        "shares": (present.sum(axis=(2, 3, 4)).T / grid.active_cells).tolist(),
+        "categories": [
+            {"name": name, "code": code, "colour": colour, "probability": f"probability/{code}.tif"}
+            for name, code, colour in rows
+        ],
     }
-    (folder / "run.json").write_text(json.dumps(summary))
+    (folder / "run.json").write_text(json.dumps(stored | summary))
     return Result(folder)
+
+
+def finished(folder, grid=None, categories=SOILS, realizations=4, data=12, **summary):
+    """A run whose realizations agree at `data` holes or samples."""
+    grid = grid or Grid.box((30, 20, 12), (10.0, 10.0, 1.0), FRAME, bottom=100.0)
+    stack = np.array([blobs(grid, len(categories), seed) for seed in range(realizations)])
+    whole = np.flatnonzero(grid.active.all(axis=0))
+    columns = np.random.default_rng(0).choice(whole, data, replace=False)
+    by_column = stack.reshape(realizations, grid.shape[0], -1)
+    by_column[:, :, columns] = by_column[0][:, columns]
+    site = Site(categories)
+    if data and grid.is_map:
+        points = grid.centres().reshape(-1, 2)[columns]
+        site = Site(categories, samples=Samples.at(points, by_column[0, 0, columns] - 1))
+    elif data:
+        site = drill(stack[0], grid, columns, categories)
+    return store(folder, grid, site, stack, **summary)
+
+
+def map_grid(columns=40, rows=30, frame=FRAME):
+    return Grid(frame, (10.0, 10.0, 1.0), 0.0, np.ones((1, rows, columns), dtype=bool), "none")

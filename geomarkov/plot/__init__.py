@@ -1,1 +1,1 @@
-"""Matplotlib figures."""
+"""Pictures as plain marks, and their drawing with matplotlib."""

@@ -7,17 +7,20 @@ from pydantic import Discriminator, Field, Tag
 from geomarkov.workflow.settings import Positive, ProjectPath, Settings
 
 Line = Annotated[
-    Annotated[ProjectPath, Tag("file")]
-    | Annotated[list[tuple[float, float]], Field(min_length=2), Tag("coordinates")],
-    Discriminator(lambda value: "coordinates" if isinstance(value, list | tuple) else "file"),
+    Annotated[ProjectPath, Tag("<file>")]
+    | Annotated[list[tuple[float, float]], Field(min_length=2), Tag("<vertices>")],
+    Discriminator(lambda value: "<vertices>" if isinstance(value, list | tuple) else "<file>"),
 ]
 
 
 class SectionSettings(Settings):
+    """A vertical section to simulate, instead of the whole site."""
+
     line: Line = Field(
         description="A file that holds one line, or its vertices as [[easting, northing], ...]."
     )
     layer: str | None = Field(None, description="The line's layer, if its file has several.")
+    crs: str | None = Field(None, description="The line's CRS, if it is not that of the run.")
     width: Positive | None = Field(
         None, description="Full width of the corridor: holes within half of it are projected."
     )

@@ -1,0 +1,180 @@
+"""Vertical sections through a grid, with the logs drawn on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from geomarkov.data.grid import Grid
+from geomarkov.data.messages import InputError
+from geomarkov.data.section import SectionLine, project_logs
+from geomarkov.data.site import Site
+from geomarkov.data.types import BoolArray, FloatArray, IntArray
+from geomarkov.plot.fields import Field, category_key
+from geomarkov.plot.logs import log_marks
+from geomarkov.plot.marks import (
+    GREY,
+    INK,
+    Axis,
+    Label,
+    Line,
+    Mark,
+    Panel,
+    Raster,
+    Sheet,
+    number,
+    round_step,
+    shorten,
+    strokes,
+)
+from geomarkov.plot.plan import footprint, layer_at, uncrowded
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """The cell that each pixel of a section shows. Rows rise from `low` to `high`."""
+
+    where: tuple[IntArray, IntArray, IntArray]
+    active: BoolArray
+    low: float
+    high: float
+    ground: FloatArray  # of each pixel column; NaN where unknown
+
+
+def default_width(site: Site, grid: Grid) -> float:
+    """A corridor narrow enough that its logs still resemble the cells behind them."""
+    return float(f"{max(site.spacing or 0.0, 2 * max(grid.cell[:2])):.2g}")
+
+
+def default_lines(site: Site, grid: Grid) -> dict[str, SectionLine]:
+    """A section along strike and one along dip, each near the middle and past many holes."""
+    covered = footprint(grid)
+    holes = grid.frame.to_frame(site.positions)
+    lines = []
+    for along, plan in enumerate((covered, covered.T)):
+        if plan.shape[1] == 1 and covered.size > 1:
+            continue
+        across = (np.arange(len(plan)) + 0.5) * grid.cell[1 - along]
+        places = np.sort(holes[:, 1 - along])
+        near = sum(
+            np.searchsorted(places, across + reach) - np.searchsorted(places, across - reach)
+            for reach in default_width(site, grid) * np.array([0.15, 0.5])
+        )
+        middle = np.sin(np.pi * across / (across[0] + across[-1]))
+        best = np.argmax((near + 1) * middle * plan.sum(axis=1))
+        filled = np.flatnonzero(plan[best])
+        ends = np.full((2, 2), across[best])
+        ends[:, along] = np.array([filled[0], filled[-1] + 1]) * grid.cell[along]
+        lines.append(SectionLine(grid.frame.to_map(ends)))
+    return dict(zip("AB", lines, strict=False))
+
+
+def cut_along(grid: Grid, line: SectionLine, pixels: int) -> Cut:
+    layers, _, columns = grid.shape
+    cells = line.length / min(grid.cell[:2])
+    count = pixels if cells > pixels else max(1, round(cells)) * int(pixels / max(1, round(cells)))
+    column = grid.column_at(line.point_at((np.arange(count) + 0.5) * line.length / count))
+    row, place = np.divmod(np.maximum(column, 0), columns)
+    filled = grid.active[:, row, place] & (column >= 0)
+    if not filled.any():
+        (west, south), (east, north) = grid.corners().min(axis=0), grid.corners().max(axis=0)
+        raise InputError(
+            f"The section line, which starts at {line.vertices[0, 0]:.8g}, "
+            f"{line.vertices[0, 1]:.8g}, misses the model. That lies between eastings {west:.0f} "
+            f"and {east:.0f} and northings {south:.0f} and {north:.0f}: give the line in its CRS."
+        )
+    base, top = grid.elevation(grid.edges[[0, -1]])[:, row, place]
+    edges = base + (top - base) * np.linspace(0, 1, layers + 1)[:, None]
+    low, high = float(edges[:-1][filled].min()), float(edges[1:][filled].max())
+    flat = grid.datum is None and grid.stretch is None
+    rows = min(round((high - low) / grid.cell[2]), pixels) if flat else pixels // 2
+    elevation = low + (np.arange(rows)[:, None] + 0.5) * (high - low) / rows
+    layer = np.broadcast_to(layer_at(grid, np.maximum(column, 0), elevation), (rows, count))
+    where = (layer.clip(0, layers - 1), row, place)
+    active = (layer == where[0]) & filled[where[0], np.arange(count)]
+    ground = np.full(count, np.nan) if grid.ground is None else grid.ground[row, place]
+    return Cut(where, active, low, high, np.where(filled.any(axis=0), ground, np.nan))
+
+
+def round_exaggeration(length: float, height: float, shape: float) -> float:
+    """The round vertical exaggeration that makes a picture about `shape` times as high as wide.
+
+    >>> round_exaggeration(1000, 30, 0.3), round_exaggeration(100, 40, 0.3)
+    (10.0, 1.0)
+    """
+    wanted = shape * length / height
+    step = round_step(wanted, 5)
+    return 1.0 if 0.4 < wanted < 1.5 else round(wanted / step) * step
+
+
+def section_sheet(
+    fields: Sequence[Field],
+    grid: Grid,
+    site: Site,
+    line: SectionLine,
+    name: str = "",
+    width: float | None = None,
+    exaggeration: float | None = None,
+    pixels: int = 1_600,
+) -> Sheet:
+    """One panel a field. `site` has true elevations; holes within half of `width` are drawn."""
+    cut = cut_along(grid, line, pixels)
+    width = width or default_width(site, grid)
+    height = cut.high - cut.low
+    over, names = _log_marks(site, line, width)
+    # The cells already show the ground; a line through their steps shows what was meant.
+    known = np.flatnonzero(np.diff(cut.ground, prepend=np.nan, append=np.nan) != 0)
+    middles = (known[:-1] + known[1:]) / 2
+    ground = np.column_stack([middles * line.length / len(cut.ground), cut.ground[known[:-1]]])
+    y = Axis.over(
+        f"Elevation ({site.unit})",
+        cut.low - 0.02 * height,
+        cut.high + (0.22 if names else 0.04) * height,
+    )
+    x = Axis.over(f"Distance ({site.unit})", -0.012 * line.length, 1.012 * line.length, 10)
+    bends = [[[at, y.low], [at, y.high]] for at in line.distances[1:-1]]
+    guides: list[Mark] = [Line(ground, INK, 0.7)]
+    if 0 < len(bends) <= 20:
+        guides.append(Line(strokes(np.array(bends)), GREY, 0.7, dashed=True))
+    exaggeration = exaggeration or round_exaggeration(x.high - x.low, y.high - y.low, 0.28)
+    shape = exaggeration * (y.high - y.low) / (x.high - x.low)
+    corners = np.array([[0, cut.low], [line.length, cut.low], [0, cut.high]])
+    panels = [
+        Panel(
+            [
+                Raster(field.read(cut.where) * cut.active, field.key, corners),
+                *guides,
+                *over,
+                *names,
+            ],
+            x,
+            y,
+            shape,
+            field.title,
+        )
+        for field in fields
+    ]
+    caption = f"Vertical exaggeration {number(exaggeration)}×."
+    if over and grid.shape[1] > 1:
+        caption += (
+            f" Logs within {number(width / 2)} {site.unit} of the line are projected onto it, so"
+            " they may differ from the cells behind them."
+        )
+    if len(guides) > 1:
+        caption += " Dashes mark the bends."
+    keys = [category_key(site.categories)] * bool(over) + [field.key for field in fields]
+    title = f"Section {name}–{name}′" if name else "Section"
+    return Sheet(title, panels, list(dict.fromkeys(keys)), caption=caption)
+
+
+def _log_marks(site: Site, line: SectionLine, width: float) -> tuple[list[Mark], list[Mark]]:
+    """The logs in the corridor, and the names that there is room for."""
+    if site.logs is None or not len(logs := project_logs(site.logs, line, width).beds()):
+        return [], []
+    ends = np.stack([logs.top[:, ::2], logs.bottom[:, ::2]], axis=1)
+    stick = line.length * float(np.clip(0.25 / len(logs.names), 0.003, 0.009))
+    shown = uncrowded(logs.collars[:, :2], np.array([0.014 * line.length, 1.0]))
+    return log_marks(logs, ends, stick, site.categories), [
+        Label.at(logs.collars[hole, ::2], shorten(logs.names[hole], 9), 6, turned=True)
+        for hole in shown
+    ]

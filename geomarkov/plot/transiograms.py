@@ -1,0 +1,96 @@
+"""Transition probabilities of the data, the model and the realizations, side by side."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from geomarkov.data.grid import Grid
+from geomarkov.data.site import Site
+from geomarkov.data.types import CellArray, FloatArray, IntArray, ShareArray
+from geomarkov.ensemble.reproduction import AXES, Reproduction, reproduce
+from geomarkov.model.spatial import SpatialModel
+from geomarkov.plot.curves import Curves, matrix_sheet
+from geomarkov.plot.marks import INK, Sheet
+from geomarkov.stats.transitions import Transiogram, measure_axes
+
+MODEL_COLOUR = "#0072b2"
+SIMULATED_COLOUR = "#d55e00"
+TITLES = {"strike": "along strike", "dip": "along dip", "vertical": "upward"}
+
+
+def mean_lengths(model: SpatialModel, grid: Grid) -> FloatArray:
+    """(3, categories), from the slope of any model's curves at the origin."""
+    step = 1e-4 * np.array(grid.cell)
+    leaving = 1 - np.diagonal(model.transition(np.diag(step)), axis1=1, axis2=2)
+    return step[:, None] / np.where(leaving > 0, leaving, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What there is to draw along each axis that the grid has."""
+
+    site: Site
+    grid: Grid
+    model: SpatialModel
+    reach: Mapping[str, float]
+    measured: Mapping[str, Transiogram]
+    reproduced: Mapping[str, Reproduction]
+    has_trend: bool
+
+    @classmethod
+    def of(
+        cls,
+        site: Site,
+        grid: Grid,
+        model: SpatialModel,
+        local: ShareArray | None = None,
+        realizations: Iterable[CellArray] | None = None,
+    ) -> Self:
+        """`site` has its logs in the grid's `up` coordinate."""
+        measured = measure_axes(site, grid.frame.azimuth, bands=True) if site.has_data else {}
+        lengths = np.nan_to_num(mean_lengths(model, grid))
+        reach = {}
+        for axis, name in enumerate(AXES):
+            if (cells := grid.shape[2 - axis]) > 1:
+                wanted = max(4 * np.median(lengths[axis]), 5 * grid.cell[axis])
+                fallback = min(wanted, cells * grid.cell[axis])
+                reach[name] = float(measured[name].lags[-1] if name in measured else fallback)
+        reproduced = reproduce(realizations, grid, model, local, reach) if realizations else {}
+        return cls(site, grid, model, reach, measured, reproduced, local is not None)
+
+    def sheet(self, name: str, most: int = 64) -> Sheet:
+        """The matrix along one axis, for the `most` commonest categories."""
+        proportions = self.model.proportions
+        kept: IntArray = np.sort(np.argsort(-proportions, kind="stable")[:most])
+        unit = self.site.unit
+        if name == "vertical" and self.grid.stretch is not None:
+            unit += " of the grid, before it is stretched between the surfaces"
+        sheet = matrix_sheet(
+            f"Transition probabilities {TITLES[name]}",
+            [self.site.categories.names[index] for index in kept],
+            [curves.between(kept) for curves in self._curves(name)],
+            f"Lag ({unit})",
+            proportions[kept],
+        )
+        if len(kept) == len(proportions):
+            return sheet
+        rest = f" These are the {len(kept)} commonest of the {len(proportions)} categories."
+        return replace(sheet, caption=sheet.caption + rest)
+
+    def _curves(self, name: str) -> list[Curves]:
+        curves = []
+        if data := self.measured.get(name):
+            curves.append(Curves("data", data.lags, data.probabilities, "dot", INK, data.band))
+        lags = self.reach[name] * np.linspace(0, 1, 41) ** 2
+        chain = self.model.transition(np.outer(lags, np.eye(3)[AXES.index(name)]))
+        curves.append(Curves("model", lags, chain, "line", MODEL_COLOUR))
+        if found := self.reproduced.get(name):
+            lags, start = np.append(0, found.lags), np.eye(chain.shape[-1])[None]
+            if self.has_trend and name != "vertical":
+                label, values = "model with local proportions", np.vstack([start, found.expected])
+                curves.append(Curves(label, lags, values, "dashes", MODEL_COLOUR))
+            values = np.vstack([start, found.simulated])
+            curves.append(Curves("realizations", lags, values, "line", SIMULATED_COLOUR))
+        return curves

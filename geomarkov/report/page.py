@@ -1,0 +1,146 @@
+"""report.html: the data, the model, how well it is reproduced, and what is uncertain."""
+
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geomarkov.data.grid import Grid
+from geomarkov.data.site import Site
+from geomarkov.data.types import FloatArray, ShareArray
+from geomarkov.ensemble.areas import class_areas
+from geomarkov.ensemble.reproduction import AXES
+from geomarkov.ensemble.sampling import sampling_error
+from geomarkov.io.result import Result
+from geomarkov.io.section_line import section_of
+from geomarkov.model.spatial import SpatialModel
+from geomarkov.plot import fields
+from geomarkov.plot.logs import logs_sheet
+from geomarkov.plot.marks import Sheet
+from geomarkov.plot.plan import line_sheet, site_sheet
+from geomarkov.plot.proportions import proportions_sheet
+from geomarkov.plot.sections import default_lines, section_sheet
+from geomarkov.plot.transiograms import TITLES, Comparison, mean_lengths
+from geomarkov.report import findings
+from geomarkov.report.html import write_page
+from geomarkov.report.viewer import layer_viewer
+from geomarkov.stats.proportions import proportions, shares
+
+MOST_MEASURED = 8  # realizations
+CELLS_MEASURED = 40_000_000  # in all of them
+MATRIX_CATEGORIES = 8
+MOST_LOGS = 100
+
+
+def write_report(
+    path: Path,
+    result: Result,
+    model: SpatialModel,
+    site: Site,
+    project_text: str,
+    local: ShareArray | None = None,
+) -> None:
+    """`site` is the one that was simulated, with its logs in the grid's `up` coordinate."""
+    grid, categories = result.grid, result.categories
+    measured = min(len(result), MOST_MEASURED, max(1, CELLS_MEASURED // grid.active.size))
+    comparison = Comparison.of(site, grid, model, local, islice(result, measured))
+    counts = findings.sampled_counts(result)
+    error = sampling_error(counts, len(result))
+    cells = findings.data_cells(result, site)
+    simulated = np.array(result.summary["shares"])
+    aimed = model.proportions if local is None else _mean_proportions(local, grid)
+    kind = "map" if grid.is_map else "section" if grid.shape[1] == 1 else "model"
+    write_page(
+        path,
+        "report.html",
+        title=f"Markov chain {kind if grid.is_map else f'{kind} of the subsurface'}",
+        kind=kind,
+        summary=result.summary,
+        grid=grid,
+        site=result.site,
+        crs=_crs_name(result),
+        categories=categories,
+        warnings=[
+            *result.warnings,
+            *findings.data_warning(cells),
+            *findings.proportion_warning(categories.names, aimed, simulated),
+            *findings.shape_warnings(comparison),
+            *findings.sampling_warning(error),
+        ],
+        holes=0 if site.logs is None else len(np.unique(site.logs.hole)),
+        observed=proportions(result.site) if site.has_data else None,
+        proportions=model.proportions,
+        aimed=None if local is None else aimed,
+        simulated=simulated,
+        areas=class_areas(simulated, site, grid) if grid.is_map else None,
+        lengths={
+            name: lengths
+            for name, lengths in zip(AXES, mean_lengths(model, grid), strict=True)
+            if name in comparison.reach
+        },
+        contacts=_upward_contacts(model, grid) if "vertical" in comparison.reach else None,
+        directions=TITLES,
+        measured=measured,
+        reproduced=comparison.reproduced,
+        matrices=[comparison.sheet(name, MATRIX_CATEGORIES) for name in comparison.reach][::-1],
+        cells=cells,
+        error=error,
+        confidence=findings.confidence(counts, len(result)),
+        project=project_text,
+        **_pictures(result),
+    )
+
+
+def _pictures(result: Result) -> dict[str, Any]:
+    grid, site, categories = result.grid, result.site, result.categories
+    shown = [
+        fields.most_likely_field(result.counts, categories),
+        fields.entropy_field(result.counts),
+        fields.cells_field("Realization 1", result.realization(1), categories),
+    ]
+    chances = [
+        fields.probability_field(result.counts, len(result), index, name)
+        for index, name in enumerate(categories.names)
+    ]
+    lines = {} if grid.is_map else default_lines(site, grid)
+    data: list[Sheet] = []
+    has_plan = grid.is_map or min(grid.shape[1:]) > 1
+    if has_plan:
+        data.append(site_sheet(site, grid, lines))
+    elif section := section_of(result):
+        data.append(line_sheet(site, section[0]))
+    if site.logs is not None:
+        data.append(logs_sheet(site.logs, categories, site.unit, MOST_LOGS))
+        data.append(proportions_sheet(site.logs, categories, site.unit))
+    on_sections = [shown[0], shown[2], shown[1]]
+    return {
+        "viewer": layer_viewer(shown + chances, grid, site) if has_plan else None,
+        "sections": [
+            section_sheet(on_sections, grid, site, line, name, pixels=900)
+            for name, line in lines.items()
+        ],
+        "data_sheets": data,
+    }
+
+
+def _mean_proportions(local: ShareArray, grid: Grid) -> FloatArray:
+    """Over the active cells, a layer at a time to spare memory."""
+    layers = zip(local, grid.active, strict=True)
+    totals = [layer[active].sum(axis=0, dtype=np.float64) for layer, active in layers]
+    return shares(np.sum(totals, axis=0))
+
+
+def _upward_contacts(model: SpatialModel, grid: Grid) -> FloatArray:
+    """Embedded probabilities as [lower, upper]."""
+    step = model.transition(np.array([0, 0, 1e-6 * grid.cell[2]]))
+    return shares(step * (1 - np.eye(len(step)))).round(4)
+
+
+def _crs_name(result: Result) -> str:
+    """The first quoted word of a WKT is the name."""
+    section = section_of(result)
+    crs = section[1] if section else result.site.crs
+    if crs is None:
+        return "a local site grid"
+    return crs.split('"')[1] if '"' in crs else crs

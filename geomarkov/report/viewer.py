@@ -1,0 +1,63 @@
+"""The report's slider through the layers."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+from markupsafe import Markup
+
+from geomarkov.data.grid import Grid
+from geomarkov.data.site import Site
+from geomarkov.plot.fields import Field
+from geomarkov.plot.marks import Raster
+from geomarkov.plot.plan import fullest, layer_levels, slice_panels
+from geomarkov.report.svg import Canvas, legend, png_address
+
+PIXELS = 6_000_000  # in all the pictures together; they pack to at most about 2 MB
+MOST_PICTURES = 800
+MOST_LAYERS = 100
+DOTS = 30_000
+WIDTH = 330.0
+
+
+@dataclass(frozen=True)
+class Viewer:
+    panes: list[Markup]  # the first two fields on the first layer shown, for want of scripts
+    script: dict[str, Any]
+    layers: int  # that hold cells, of which the slider may show fewer
+
+
+def layer_viewer(fields: list[Field], grid: Grid, site: Site) -> Viewer:
+    """Pictures of every field on some of the layers, thinned to a fixed budget.
+
+    The first field must be one of categories, and the second one with a colour bar.
+    """
+    levels = layer_levels(grid, site.unit, min(MOST_LAYERS, MOST_PICTURES // len(fields)))
+    each = PIXELS / (len(levels) * len(fields))
+    side = int(min(700, max(math.sqrt(each), each / min(grid.shape[1:]))))
+    panels = slice_panels(fields, grid, site, levels, side, min(500, DOTS // len(levels)))
+    start = fullest(grid, levels)
+    canvas = Canvas(replace(panels[0][0], title=""), WIDTH)
+    script = {
+        "start": start,
+        "fields": [
+            {
+                "title": field.title,
+                "legend": legend(field.key),
+                "labels": field.key.labels,
+                "colours": field.key.colours,
+                "dots": int(bool(field.key.edges)),
+            }
+            for field in fields
+        ],
+        "layers": [
+            {
+                "label": level.label,
+                "images": [png_address(cast(Raster, one.marks[0])) for one in row],
+                "dots": [canvas.marks(one.marks[1:]) for one in row[:2]],
+            }
+            for level, row in zip(levels, panels, strict=True)
+        ],
+    }
+    panes = [Canvas(replace(one, title=""), WIDTH).svg(one.title) for one in panels[start][:2]]
+    return Viewer(panes, script, int(grid.active.any(axis=(1, 2)).sum()))
