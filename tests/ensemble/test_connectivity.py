@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geomarkov.ensemble.connectivity import TOUCHES, BodyFinder, cases, screen_cells
-from tests.finished import box, flat, noise, undulating
+from tests.small_runs import box, flat, noise, undulating
 
 
 def flood_sizes(chosen, reach):

@@ -4,7 +4,7 @@ from scipy import ndimage
 
 from geomarkov.ensemble.siting import Slab, choose_sites, thin
 from geomarkov.ensemble.siting_covariance import PlanCovariance
-from tests.finished import flat
+from tests.small_runs import flat
 
 
 def blobs(shape, lengths, count=8):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geomarkov.ensemble.upscale import Overlay, active_range, average, plan_overlaps
-from tests.finished import box, flat, noise, undulating
+from tests.small_runs import box, flat, noise, undulating
 
 
 @pytest.mark.parametrize(
