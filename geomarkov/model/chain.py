@@ -40,6 +40,33 @@ def fill_background(rates: FloatArray, proportions: FloatArray, background: int)
     return result
 
 
+def mean_lengths(rates: FloatArray) -> FloatArray:
+    """Mean length of each category along the chain (their equation 24).
+
+    >>> mean_lengths(np.array([[-0.5, 0.5], [0.25, -0.25]]))
+    array([2., 4.])
+    """
+    return -1.0 / np.diagonal(rates, axis1=-2, axis2=-1)
+
+
+def contacts_of(rates: FloatArray, proportions: FloatArray) -> FloatArray:
+    """Contacts per unit length as [from, to]. In a chain each row sums to its column's sum."""
+    return proportions[:, None] * rates * (1 - np.eye(len(proportions)))
+
+
+def rates_of(contacts: FloatArray, proportions: FloatArray) -> FloatArray:
+    """The inverse of `contacts_of`."""
+    beds = contacts.sum(axis=-1, keepdims=True) * np.eye(len(proportions))
+    return (contacts - beds) / proportions[:, None]
+
+
+def without_negative_rates(rates: FloatArray, proportions: FloatArray) -> FloatArray:
+    """Negative rates raised to zero. The opposite contact rises too, which keeps proportions."""
+    contacts = contacts_of(rates, proportions)
+    lacking = np.maximum(0.0, np.maximum(-contacts, -np.swapaxes(contacts, -1, -2)))
+    return rates_of(contacts + lacking, proportions)
+
+
 @dataclass(frozen=True, eq=False)
 class MarkovModel:
     """One chain along each of strike, dip and up, with one set of proportions."""
@@ -47,11 +74,12 @@ class MarkovModel:
     proportions: FloatArray
     rates: FloatArray  # (3, K, K) per unit length; a map's vertical rates are unused
     background: int
+    repair_oblique: bool = False  # interpolation can make the background's rates negative
 
     @property
     def mean_lengths(self) -> FloatArray:
         """(3, K): of each category along strike, dip and up."""
-        return -1.0 / np.diagonal(self.rates, axis1=1, axis2=2)
+        return mean_lengths(self.rates)
 
     def exponent(self, lags: FloatArray) -> FloatArray:
         """R × |lag| for lags [..., 3], by ellipsoidal interpolation (their equation 40).
@@ -63,7 +91,8 @@ class MarkovModel:
         terms = np.where(steps >= 0, self.rates, reverse(self.rates, self.proportions))
         squares = (terms * np.abs(terms) * steps**2).sum(axis=-3)
         interpolated = np.sign(squares) * np.sqrt(np.abs(squares))
-        return fill_background(interpolated, self.proportions, self.background)
+        rates = fill_background(interpolated, self.proportions, self.background)
+        return without_negative_rates(rates, self.proportions) if self.repair_oblique else rates
 
     def transition(self, lags: FloatArray) -> FloatArray:
         return exponential(self.exponent(lags))

@@ -17,48 +17,62 @@ FORMS = ("transitions", "rates", "frequencies", "ratios", "probabilities")
 class DirectionSettings(Settings):
     """The chain along one direction. Whatever is left out is fitted."""
 
-    like: Direction | None = Field(None, description="Start from the chain of this direction.")
+    like: Direction | None = Field(
+        default=None, description="Start from the chain of this direction."
+    )
     scale: Positive | None = Field(
-        None, description="Lengths are this many times those of the direction in `like`."
+        default=None, description="Lengths are this many times those of the direction in `like`."
     )
     mean_length: dict[str, float] | None = Field(
-        None, description="Mean length of each category. The background's follows from the rest."
+        default=None,
+        description="Mean length of each category. The background's follows from the rest.",
     )
     symmetric: bool | None = Field(
-        None, description="Each contact is as frequent one way as the other: give one of a pair."
+        default=None,
+        description="Each contact is as frequent one way as the other: give one of a pair.",
     )
     transitions: Table | None = Field(
-        None,
+        default=None,
         description="Where a body ends, the probability of what comes next (upward, if "
         "vertical). The rest of a row goes to the background.",
     )
     rates: Table | None = Field(
-        None, description="Transition rates per unit length; the diagonal is −1 / mean length."
+        default=None,
+        description="Transition rates per unit length; the diagonal is −1 / mean length.",
     )
-    frequencies: Table | None = Field(None, description="Each contact's share of all contacts.")
+    frequencies: Table | None = Field(
+        default=None, description="Each contact's share of all contacts."
+    )
     ratios: Table | None = Field(
-        None, description="Rates as multiples of those of the state of disorder in `reference`."
+        default=None,
+        description="Rates as multiples of those of the state of disorder in `reference`.",
     )
     reference: Literal["entropy", "proportions", "counts"] | None = Field(
-        None, description='What `ratios` refer to: "entropy" (default), "proportions" or "counts".'
+        default=None,
+        description='What `ratios` refer to: "entropy" (default), "proportions" or "counts".',
     )
     lag: Positive | None = Field(
-        None, description="The lag of `probabilities`. Alone, it has them measured from the data."
+        default=None,
+        description="The lag of `probabilities`. Alone, it has them measured from the data.",
     )
     probabilities: dict[str, dict[str, float]] | None = Field(
-        None, description="The whole matrix of transition probabilities at `lag`."
+        default=None, description="The whole matrix of transition probabilities at `lag`."
     )
     shape: Literal["markov", "exponential", "spherical", "interpolated"] | None = Field(
-        None,
+        default=None,
         description='Shape of the curves: "markov" (default), "exponential", "spherical" or '
         '"interpolated".',
     )
     ranges: dict[str, dict[str, Positive]] | None = Field(
-        None, description="Ranges of exponential or spherical curves; by default from the rates."
+        default=None,
+        description="Ranges of exponential or spherical curves; by default from the rates.",
     )
-    lags: list[Positive] | None = Field(None, description="The lags of interpolated `curves`.")
+    lags: list[Positive] | None = Field(
+        default=None, description="The lags of interpolated `curves`."
+    )
     curves: dict[str, dict[str, list[Annotated[float, Field(ge=0, le=1)]]]] | None = Field(
-        None, description="Transition probabilities at `lags`; by default measured from the data."
+        default=None,
+        description="Transition probabilities at `lags`; by default measured from the data.",
     )
 
     @model_validator(mode="after")
@@ -92,7 +106,7 @@ class BroadSettings(Settings):
 
     share: float = Field(ge=0, lt=1, description="Its share of the variability; 0 for none.")
     scale: float = Field(
-        1.0, ge=1, description="How many times further it reaches than the first scale."
+        default=1.0, ge=1, description="How many times further it reaches than the first scale."
     )
 
 
@@ -100,10 +114,13 @@ class SpreadSettings(Settings):
     """How uncertain the fit is, as standard deviations."""
 
     proportions: dict[str, Annotated[float, Field(ge=0, le=0.5)]] | None = Field(
-        None, description="Standard deviation of each proportion."
+        default=None, description="Standard deviation of each proportion."
     )
     lateral: float = Field(
-        0.0, ge=0, le=3, description="Standard deviation of the logarithm of lateral lengths."
+        default=0.0,
+        ge=0,
+        le=3,
+        description="Standard deviation of the logarithm of lateral lengths.",
     )
 
 
@@ -111,24 +128,31 @@ class ModelSettings(Settings):
     """The model of spatial variability. Whatever is left out is fitted to the data."""
 
     file: ProjectPath | None = Field(
-        None, description="A saved model. Keys and tables given here replace its own."
+        default=None, description="A saved model. Keys and tables given here replace its own."
     )
     learn_from: ProjectPath | None = Field(
-        None, description="A raster of categories to learn a map's lengths and contacts from."
+        default=None,
+        description="A raster of categories to learn a map's lengths and contacts from.",
     )
-    proportions: dict[str, float] | None = Field(None, description="Share of each category.")
+    proportions: dict[str, float] | None = Field(
+        default=None, description="Share of each category."
+    )
     background: str | None = Field(
-        None, description="The category that fills the space between the others."
+        default=None, description="The category that fills the space between the others."
     )
     repair_oblique: bool | None = Field(
-        None, description="Raise to zero any rate that turns negative between the three axes."
+        default=None,
+        description="Raise to zero any rate that turns negative between the three axes.",
     )
-    vertical: DirectionSettings | None = Field(None, description="The chain upward.")
-    strike: DirectionSettings | None = Field(None, description="The chain across the azimuth.")
-    dip: DirectionSettings | None = Field(None, description="The chain along the azimuth.")
+    vertical: DirectionSettings | None = Field(default=None, description="The chain upward.")
+    strike: DirectionSettings | None = Field(
+        default=None, description="The chain across the azimuth."
+    )
+    dip: DirectionSettings | None = Field(default=None, description="The chain along the azimuth.")
     broad: BroadSettings | None = Field(
-        None, description="A second, broader scale of lateral correlation."
+        default=None, description="A second, broader scale of lateral correlation."
     )
     spread: SpreadSettings | None = Field(
-        None, description="How uncertain the fit is; used when realizations draw their model."
+        default=None,
+        description="How uncertain the fit is; used when realizations draw their model.",
     )

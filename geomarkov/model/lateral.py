@@ -1,0 +1,232 @@
+"""Lateral lengths, contacts and direction, from pairs of neighbours and a geological prior."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from geomarkov.data.frame import Frame
+from geomarkov.data.types import FloatArray, IntArray
+from geomarkov.model.likelihood import (
+    LENGTH,
+    OVERALL,
+    SCALE,
+    SHARE,
+    SHEAR,
+    STRETCH,
+    Likelihood,
+    gather,
+)
+from geomarkov.model.neighbours import Neighbours
+from geomarkov.model.scales import slope_share
+
+# Gains in log likelihood that count as evidence, after allowing for pairs that repeat each other.
+CORRELATED = 3.0
+ANISOTROPIC = 4.0
+TWO_SCALES = 4.0
+LEAST_RATIO = 1.25
+# A length is resolved if the standard deviation of its logarithm is less than this.
+RESOLVED = 0.45
+ANISOTROPY_SPREAD = 0.5
+ANGLES = 18
+
+
+class Prior(NamedTuple):
+    """What is believed before the pairs are seen. Spreads are of natural logarithms."""
+
+    contacts: FloatArray  # symmetric, on any scale
+    length: float  # of a body, over all categories
+    length_spread: float
+    category_spread: float
+    contact_spread: float
+    shortest: float = 0.0
+
+
+class Lateral(NamedTuple):
+    contacts: FloatArray  # each contact's share of all contacts
+    lengths: FloatArray  # of a body over all categories, along strike and dip
+    share: float = 0.0  # of the broad scale
+    scale: float = 1.0
+    spread: float = 0.0  # of the logarithm of the lengths
+    correlated: bool = False  # whether neighbours are more alike than chance
+    resolved: bool = False  # whether the data, and not the prior or the floor, set the lengths
+
+
+class Anisotropy(NamedTuple):
+    azimuth: float
+    ratio: float
+    error: float  # standard error of the azimuth, in degrees
+
+
+@dataclass(frozen=True, eq=False)
+class _Posterior:
+    likelihood: Likelihood
+    centre: FloatArray
+    spreads: FloatArray  # 0 holds a parameter at its centre
+    shortest: float
+    repeats: float  # how many pairs count as one
+
+    def freeing(self, spreads: dict[int, float]) -> "_Posterior":
+        changed = self.spreads.copy()
+        changed[list(spreads)] = list(spreads.values())
+        return replace(self, spreads=changed)
+
+    def cost(self, parameters: FloatArray) -> tuple[float, FloatArray]:
+        gain, gradient = self.likelihood.gain(parameters)
+        pull = (parameters - self.centre) / np.where(self.spreads > 0, self.spreads, np.inf) ** 2
+        cost = pull @ (parameters - self.centre) / 2 - gain / self.repeats
+        return cost, pull - gradient / self.repeats
+
+    def best(self, start: FloatArray) -> tuple[FloatArray, float]:
+        from scipy.optimize import minimize
+
+        low, high = self.centre - 8, self.centre + 8
+        low[LENGTH] = np.log(max(self.shortest, np.exp(low[LENGTH])))
+        high[LENGTH] = max(high[LENGTH], low[LENGTH] + 1)
+        low[STRETCH:OVERALL] = -1.7, -1.7, 0.05, np.log(3)
+        high[STRETCH:OVERALL] = 1.7, 1.7, 0.9, np.log(100)
+        free = self.spreads > 0
+        parameters = start.copy()
+
+        def cost(values: FloatArray) -> tuple[float, FloatArray]:
+            parameters[free] = values
+            value, gradient = self.cost(parameters)
+            return value, gradient[free]
+
+        bounds = np.column_stack([low, high])[free]
+        options = {"maxiter": 80, "ftol": 1e-7}
+        found = minimize(
+            cost, start[free], jac=True, method="L-BFGS-B", bounds=bounds, options=options
+        )
+        parameters[free] = found.x
+        return parameters, float(found.fun)
+
+    def covariance(self, parameters: FloatArray) -> FloatArray:
+        """Of the overall parameters."""
+        scores = self.likelihood.scores(parameters).reshape(-1, OVERALL)
+        information = (scores.T * self.likelihood.classes.counts.ravel()) @ scores / self.repeats
+        prior = np.maximum(self.spreads[:OVERALL], 1e-6) ** -2.0
+        return np.linalg.inv(information + np.diag(prior)).astype(np.float64)
+
+
+def _first_fit(
+    pairs: Neighbours, likelihood: Likelihood, prior: Prior, stretch: float = 0.0
+) -> tuple[_Posterior, FloatArray]:
+    """The length alone, and from its scatter between blocks what the pairs are worth."""
+    centre, spreads = np.zeros((2, likelihood.size))
+    centre[LENGTH], centre[STRETCH] = np.log(max(prior.length, prior.shortest)), stretch
+    spreads[LENGTH] = prior.length_spread
+    posterior = _Posterior(likelihood, centre, spreads, prior.shortest, 2 * pairs.repeats)
+    starts = np.tile(centre, (6, 1))
+    starts[1:, LENGTH] = np.log(np.maximum(pairs.spacing * 3.0 ** np.arange(-2, 3), prior.shortest))
+    parameters, _ = posterior.best(min(starts, key=lambda start: posterior.cost(start)[0]))
+    return replace(posterior, repeats=_repeats(pairs, likelihood, parameters, [LENGTH])), parameters
+
+
+def _repeats(
+    pairs: Neighbours, likelihood: Likelihood, parameters: FloatArray, which: list[int]
+) -> float:
+    """The variance of the score between blocks, over what independent pairs would give."""
+    tail, head = pairs.category[pairs.ends].T
+    scores = likelihood.scores(parameters)[..., which][likelihood.classes.member, tail, head]
+    scores -= scores.mean(axis=0)
+    between = sum(np.sum(np.bincount(pairs.block, score) ** 2) for score in scores.T)
+    return max(pairs.repeats, float(between / max(np.sum(scores**2), 1e-300)))
+
+
+def _rings(distance: FloatArray, spacing: float, ratio: float) -> IntArray:
+    return np.round(np.log1p(distance / (0.1 * spacing)) / np.log(ratio)).astype(np.int64)
+
+
+def find_anisotropy(pairs: Neighbours, proportions: FloatArray, prior: Prior) -> Anisotropy | None:
+    """The direction in which bodies are longest, if the pairs show one."""
+    if pairs.on_a_line:
+        return None
+    sector = np.round(np.arctan2(*pairs.offsets.T) / np.pi * ANGLES).astype(np.int64) % (2 * ANGLES)
+    lags = np.where(sector[:, None] < ANGLES, pairs.offsets, -pairs.offsets)
+    label = _rings(np.hypot(*lags.T), pairs.spacing, 1.4) * ANGLES + sector % ANGLES
+    likelihood = Likelihood(
+        gather(pairs, lags, label, len(proportions)), proportions, prior.contacts
+    )
+    posterior, round_bodies = _first_fit(pairs, likelihood, prior)
+    repeats = _repeats(pairs, likelihood, round_bodies, [STRETCH, SHEAR])
+    posterior = replace(posterior, repeats=repeats)
+    round_bodies, cost = posterior.best(round_bodies)
+    posterior = posterior.freeing({STRETCH: ANISOTROPY_SPREAD, SHEAR: ANISOTROPY_SPREAD})
+    parameters, lower = posterior.best(round_bodies)
+    stretch, shear = parameters[STRETCH], parameters[SHEAR]
+    size = float(np.hypot(stretch, shear))
+    if cost - lower < ANISOTROPIC or np.exp(2 * size) < LEAST_RATIO:
+        return None
+    across = np.array([-shear, stretch]) / size
+    variance = across @ posterior.covariance(parameters)[STRETCH:SHARE, STRETCH:SHARE] @ across
+    return Anisotropy(
+        float(np.degrees(np.arctan2(shear, stretch) / 2) % 180),
+        float(np.exp(2 * size)),
+        float(np.degrees(np.sqrt(variance) / size / 2)),
+    )
+
+
+def assumed(prior: Prior, ratio: float | None = None) -> Lateral:
+    """The prior alone."""
+    lengths = max(prior.length, prior.shortest) * (ratio or 1.0) ** np.array([-0.5, 0.5])
+    return Lateral(prior.contacts / prior.contacts.sum(), lengths, spread=prior.length_spread)
+
+
+def fit_lateral(
+    pairs: Neighbours,
+    proportions: FloatArray,
+    prior: Prior,
+    *,
+    azimuth: float = 0.0,
+    ratio: float | None = 1.0,
+    broad: tuple[float, float] | None = None,
+) -> Lateral:
+    """The most probable chain. `ratio` (dip over strike) and `broad` are fitted where None.
+
+    `broad` is the share and scale of a second scale. It is kept only if the pairs demand it.
+    """
+    if ratio is None and pairs.on_a_line:
+        ratio = 1.0
+    if ratio == 1:
+        lags = np.column_stack([np.hypot(*pairs.offsets.T), np.zeros(len(pairs))])
+        label = _rings(lags[:, 0], pairs.spacing, 1.15)
+    else:
+        lags = np.abs(pairs.offsets @ Frame(azimuth=azimuth).axes.T)
+        label = _rings(lags, pairs.spacing, 1.5) @ np.array([1000, 1])
+    count = len(proportions)
+    likelihood = Likelihood(gather(pairs, lags, label, count), proportions, prior.contacts)
+    posterior, parameters = _first_fit(pairs, likelihood, prior, np.log(ratio or 1.0) / 2)
+    if broad is not None:
+        parameters[SHARE], parameters[SCALE] = broad[0], np.log(broad[1])
+    posterior = posterior.freeing(
+        {STRETCH: ANISOTROPY_SPREAD if ratio is None else 0.0}
+        | dict.fromkeys(range(OVERALL, OVERALL + count), prior.category_spread)
+        | dict.fromkeys(range(OVERALL + count, likelihood.size), prior.contact_spread)
+    )
+    parameters, cost = posterior.best(parameters)
+    correlated = likelihood.gain(parameters)[0] / posterior.repeats > CORRELATED
+
+    if broad is None and correlated:
+        centre, start = posterior.centre.copy(), parameters.copy()
+        centre[SHARE:OVERALL] = start[SHARE:OVERALL] = 0.4, np.log(8)
+        start[LENGTH] -= 0.7
+        wider = replace(posterior, centre=centre).freeing({SHARE: 0.3, SCALE: 1.0})
+        second, lower = wider.best(start)
+        if cost - lower > TWO_SCALES:
+            posterior, parameters = wider, second
+
+    spread = float(np.sqrt(posterior.covariance(parameters)[LENGTH, LENGTH]))
+    share, scale = float(parameters[SHARE]), float(np.exp(parameters[SCALE]))
+    first = np.exp(parameters[LENGTH] + parameters[STRETCH] * np.array([-1, 1]))
+    above_floor = np.exp(parameters[LENGTH]) > 1.001 * prior.shortest
+    resolved = bool(correlated and spread < RESOLVED and above_floor)
+    return Lateral(
+        likelihood.contacts(parameters),
+        first / slope_share(share, scale),
+        share,
+        scale,
+        spread if resolved else max(spread, RESOLVED),
+        correlated,
+        resolved,
+    )

@@ -1,0 +1,42 @@
+"""Lateral correlation at two scales."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geomarkov.data.types import FloatArray
+from geomarkov.model.spatial import SpatialModel
+
+
+def slope_share(share: float, scale: float) -> float:
+    """The slope at the origin of the mixture, over that of its first scale alone."""
+    return 1 - share + share / scale
+
+
+@dataclass(frozen=True, eq=False)
+class TwoScales:
+    """A mixture of one model at two lateral scales, which keeps its mean lengths."""
+
+    base: SpatialModel
+    share: float  # of the broad scale
+    scale: float  # how many times further that reaches than the first
+
+    @property
+    def proportions(self) -> FloatArray:
+        return self.base.proportions
+
+    @property
+    def rates(self) -> FloatArray:
+        return self.base.rates
+
+    @property
+    def mean_lengths(self) -> FloatArray:
+        return self.base.mean_lengths
+
+    def transition(self, lags: FloatArray) -> FloatArray:
+        first = 1 / slope_share(self.share, self.scale)
+        near, far = (
+            self.base.transition(lags * np.array([factor, factor, 1.0]))
+            for factor in (first, first / self.scale)
+        )
+        return (1 - self.share) * near + self.share * far

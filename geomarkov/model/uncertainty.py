@@ -1,0 +1,52 @@
+"""How uncertain the proportions are, and chains drawn from that uncertainty."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geomarkov.data.site import Site
+from geomarkov.data.types import FloatArray
+from geomarkov.model.balance import with_lengths
+from geomarkov.model.chain import MarkovModel, contacts_of, mean_lengths, rates_of
+from geomarkov.stats.resampling import bundles
+
+
+def proportion_spread(site: Site, proportions: FloatArray) -> FloatArray:
+    """Standard errors from the scatter between holes or samples, taken as independent."""
+    count = len(proportions)
+    if site.logs is not None:
+        data, amount = site.logs.category, site.logs.thickness * site.logs.weight
+        bundle, size = bundles(site.logs.hole, 1000)
+    else:
+        assert site.samples is not None
+        data, amount = site.samples.category, site.samples.weight
+        bundle, size = bundles(site.samples.group, 1000)
+    if size < 3:
+        return np.sqrt(proportions * (1 - proportions) / 10)
+    table = np.bincount(bundle * count + data, amount, size * count).reshape(size, count)
+    excess = table - np.outer(table.sum(axis=1), table.sum(axis=0) / table.sum())
+    return np.sqrt((excess**2).sum(axis=0) * size / (size - 1)) / table.sum()
+
+
+def draw_proportions(
+    proportions: FloatArray, spread: FloatArray, rng: np.random.Generator
+) -> FloatArray:
+    """Normalized gamma variates: a Dirichlet draw, but with a spread for each category."""
+    variance = np.maximum(spread, 1e-9) ** 2 / (1 - proportions)
+    shape = np.maximum(proportions**2 / variance, 1.0)
+    drawn = proportions * np.maximum(rng.gamma(shape) / shape, 0.02)
+    return drawn / drawn.sum()
+
+
+def redrawn(chain: MarkovModel, proportions: FloatArray, stretch: float) -> MarkovModel:
+    """The chain with other proportions, and with lateral lengths `stretch` times as long."""
+    rates = chain.rates
+    if not np.allclose(proportions, chain.proportions, rtol=1e-6, atol=0):
+        guesses = np.maximum(contacts_of(rates, chain.proportions), 0.0)
+        contacts = [
+            with_lengths(guess, lengths, proportions)
+            for guess, lengths in zip(guesses, mean_lengths(rates), strict=True)
+        ]
+        chain = replace(chain, proportions=proportions)
+        rates = rates_of(np.array(contacts), proportions)
+    return replace(chain, rates=rates / np.array([stretch, stretch, 1.0])[:, None, None])

@@ -1,0 +1,57 @@
+"""The upward chain of a set of logs."""
+
+import numpy as np
+
+from geomarkov.data.logs import Logs
+from geomarkov.data.types import FloatArray
+from geomarkov.model.balance import with_lengths
+from geomarkov.model.chain import contacts_of, exponential, rates_of
+from geomarkov.stats.beds import contact_counts, mean_thicknesses
+
+# Made-up contacts for each category, so that one that was never seen is rare and not impossible.
+PRIOR_CONTACTS = 0.5
+FEWEST_BEDS_FOR_A_STEP = 100
+
+
+def fit_vertical(logs: Logs, proportions: FloatArray, step: float | None = None) -> FloatArray:
+    """Contacts per unit length: as counted, but balanced to the proportions and thicknesses.
+
+    Rates straight from the counts would give a layered site absurd proportions, because
+    nothing lies on its top unit. With a `step`, the beds that such logs miss are allowed for.
+    """
+    count = len(proportions)
+    thickness = mean_thicknesses(logs, count)
+    thickness = np.where(np.isnan(thickness), np.nanmin(thickness), thickness)
+    beds = proportions / thickness
+    disorder = np.outer(beds, beds) * (1 - np.eye(count))
+    guess = contact_counts(logs, count) + PRIOR_CONTACTS * count * disorder / disorder.sum()
+    contacts = with_lengths(guess, thickness, proportions)
+    return contacts if step is None else _between_readings(contacts, proportions, step)
+
+
+def logging_step(logs: Logs) -> float | None:
+    """The interval at which the logs were read, if it is coarse enough to hide beds."""
+    beds = logs.beds()
+    whole = beds.rests_on_next & np.roll(beds.rests_on_next, 1)
+    thickness = beds.thickness[whole]
+    if len(thickness) < FEWEST_BEDS_FOR_A_STEP:
+        return None
+    step = float(np.quantile(thickness, 0.02))
+    if step <= 0:
+        return None
+    steps = thickness / step
+    single, double = (np.mean(np.abs(steps - number) < 0.01) for number in (1, 2))
+    regular = np.mean(np.abs(steps - np.round(steps)) < 0.01) > 0.98
+    # A chain read at intervals has many beds of one reading, and somewhat fewer of two.
+    return step if regular and 0.05 < single < 0.6 and 0.3 < double / single < 1.1 else None
+
+
+def _between_readings(seen: FloatArray, proportions: FloatArray, step: float) -> FloatArray:
+    """The chain that shows the contacts `seen` when it is read every `step`."""
+    contacts = seen
+    for _ in range(30):
+        shown = contacts_of(exponential(rates_of(contacts, proportions) * step), proportions) / step
+        contacts = np.clip(contacts * seen / np.maximum(shown, 1e-300), seen / 10, seen * 3)
+    # Contacts that cannot fall as far as they should would leave the beds too thin.
+    beds = contacts.sum(axis=1) * seen.sum(axis=1) / shown.sum(axis=1)
+    return with_lengths(contacts, proportions / np.minimum(beds, 2 * seen.sum(axis=1)), proportions)

@@ -1,0 +1,301 @@
+"""The step of a run that settles the model: what is given is kept, and the rest is fitted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.site import Site
+from geomarkov.data.types import FloatArray
+from geomarkov.model.chain import contacts_of
+from geomarkov.model.lateral import Lateral
+from geomarkov.model.trend import Trend
+from geomarkov.model.uncertainty import proportion_spread
+from geomarkov.model.vertical import fit_vertical, logging_step
+from geomarkov.stats.beds import mean_thicknesses
+from geomarkov.workflow.model_build import build_model, copied, draw_model
+from geomarkov.workflow.model_checks import exact_rates, filled_in
+from geomarkov.workflow.model_given import Given, read_given
+from geomarkov.workflow.model_lateral import LateralTask, estimate_azimuth, fit_plan
+from geomarkov.workflow.model_measured import with_curves, with_matrix_at_lag
+from geomarkov.workflow.model_proportions import choose_background, settle_proportions
+from geomarkov.workflow.model_settings import (
+    BroadSettings,
+    Direction,
+    DirectionSettings,
+    ModelSettings,
+    SpreadSettings,
+)
+from geomarkov.workflow.model_writing import by_name, rounded, written_chain
+
+__all__ = ["build_model", "choose_azimuth", "draw_model", "resolve_model"]
+
+ACROSS: dict[Direction, Direction] = {"strike": "dip", "dip": "strike"}
+SHAPE_KEYS = {"shape", "ranges", "lags", "curves"}
+
+
+def choose_azimuth(
+    site: Site, notes: Notes, trend: Trend | None = None, settings: ModelSettings | None = None
+) -> float | None:
+    """The direction in which bodies are longest; None if they are round."""
+    return estimate_azimuth(site, notes, trend)
+
+
+def resolve_model(
+    settings: ModelSettings,
+    site: Site,
+    notes: Notes,
+    *,
+    azimuth: float | None,
+    cell: Sequence[float],
+    trend: Trend | None,
+) -> ModelSettings:
+    """The settings with every choice written out. Resolving them again changes nothing.
+
+    With no `azimuth`, bodies are round in plan. `vertical` stays None for a map.
+    """
+    categories = site.categories
+    tables = {
+        name: with_matrix_at_lag(table, name, site, azimuth)
+        for name, table in _tables(settings, site, notes).items()
+    }
+    givens = {
+        name: read_given(table, f"model.{name}", categories) for name, table in tables.items()
+    }
+    stated = [
+        given
+        for name, given in givens.items()
+        if not given.is_empty
+        and tables[name].probabilities is getattr(settings, name).probabilities
+    ]
+    named = settle_proportions(settings.proportions, stated, site, trend, notes)
+    proportions = np.array(list(named.values()))
+    proportions /= proportions.sum()
+    if settings.background is None:
+        background = choose_background(stated, proportions)
+    else:
+        background = categories.index(settings.background, "model.background")
+
+    chains = _Chains(
+        tables, givens, site, site, trend, proportions, background, azimuth, cell, settings, notes
+    )
+    update: dict[str, Any] = {"proportions": named, "background": categories.names[background]}
+    for name in tables:
+        update[name] = with_curves(chains.resolve(name)[0], name, site, azimuth, background)
+    resolved = settings.model_copy(update={"vertical": None} | update | chains.by_the_way())
+    build_model(resolved, categories, notes)
+    return resolved
+
+
+def _tables(
+    settings: ModelSettings, site: Site, notes: Notes
+) -> dict[Direction, DirectionSettings]:
+    """The table of each direction that the site has, the vertical first."""
+    names: list[Direction] = ["strike", "dip"]
+    if site.logs is not None or (site.samples is None and settings.vertical is not None):
+        names.insert(0, "vertical")
+    elif settings.vertical is not None:
+        notes.warn("A map has no vertical direction, so model.vertical is not used.")
+    tables = {name: getattr(settings, name) or DirectionSettings() for name in names}
+    for name in names:
+        path = [name]
+        while (like := tables[path[-1]].like) is not None:
+            if like not in tables:
+                raise InputError(f'model.{path[-1]} is like "{like}", which this model lacks.')
+            if like in path:
+                raise InputError(
+                    f'model.{path[-1]} is like "{like}", which leads back to it. Remove one like.'
+                )
+            path.append(like)
+    return tables
+
+
+@dataclass(eq=False)
+class _Chains:
+    """Resolves each direction once, after those that it leans on."""
+
+    tables: dict[Direction, DirectionSettings]
+    givens: dict[Direction, Given]
+    site: Site
+    teacher: Site  # whose pairs give the lateral chain
+    trend: Trend | None
+    proportions: FloatArray
+    background: int
+    azimuth: float | None
+    cell: Sequence[float]
+    settings: ModelSettings
+    notes: Notes
+    done: dict[Direction, tuple[DirectionSettings, FloatArray]] = field(default_factory=dict)
+    fitted: bool = False
+    plan: Lateral | None = None
+
+    def resolve(self, name: Direction) -> tuple[DirectionSettings, FloatArray]:
+        """The direction's table written out, and its rates."""
+        if name not in self.done:
+            self.done[name] = self._resolved(name)
+        return self.done[name]
+
+    def by_the_way(self) -> dict[str, Any]:
+        """The settings besides the chains that the fit has decided."""
+        settings, found = self.settings, {}
+        if settings.repair_oblique is None:
+            found["repair_oblique"] = self.fitted
+        update: dict[str, Any] = dict(found)
+        if settings.broad is None and self.plan is not None:
+            share, scale = rounded(self.plan.share, 3), rounded(self.plan.scale, 3)
+            update["broad"] = BroadSettings(share=share, scale=scale)
+        if settings.spread is None and self.fitted:
+            spread = None
+            if self.site.has_data and settings.proportions is None:
+                errors = proportion_spread(self.site, self.proportions)
+                spread = by_name(self.site.categories.names, errors, 2)
+            lateral = 0.0 if self.plan is None else rounded(min(self.plan.spread, 0.7), 2)
+            update["spread"] = SpreadSettings(proportions=spread, lateral=lateral)
+        return update
+
+    def _resolved(self, name: Direction) -> tuple[DirectionSettings, FloatArray]:
+        table, given = self.tables[name], self.givens[name]
+        if given.is_complete(self.background):
+            if table.like is not None:
+                self.notes.warn(f"model.{name} gives a whole chain, so its like is not used.")
+            table = table.model_copy(update={"like": None, "scale": None})
+            return table, exact_rates(given, self.proportions, self.background, self.notes)
+        if name != "vertical":
+            table = self._leaning(name, table)
+        elif table.like is not None and table.scale is None:
+            raise InputError("model.vertical.like needs a scale beside it.")
+        if table.like is not None:
+            rates = copied(table, self.resolve(table.like)[1], self.proportions)
+            if given.is_empty and (table.symmetric or not given.symmetric.any()):
+                return table, rates
+            guess = np.maximum(contacts_of(rates, self.proportions), 0.0)
+        elif name == "vertical":
+            guess = self._vertical_guess
+        else:
+            guess = self._lateral_guess(name)
+            if table.symmetric is None and not _has_a_sense(given):
+                given = replace(given, symmetric=~np.eye(len(guess), dtype=bool))
+
+        self.fitted = True
+        plain = given.is_empty and (name != "vertical" or not given.symmetric.any())
+        contacts = guess if plain else filled_in(given, guess, self.proportions)
+        chain = written_chain(contacts, self.proportions, self.background, given.names)
+        chain = chain.model_copy(update={key: getattr(table, key) for key in SHAPE_KEYS})
+        given = read_given(chain, given.where, self.site.categories)
+        return chain, exact_rates(given, self.proportions, self.background, self.notes)
+
+    def _leads(self) -> Direction:
+        """The lateral direction that the other follows: the one of which more is said."""
+        dip, strike = self.tables["dip"], self.tables["strike"]
+        if strike.like == "dip" or dip.like == "strike":
+            return "dip" if strike.like == "dip" else "strike"
+        says_nothing = self.givens["strike"].is_empty and strike.like is None
+        return "dip" if says_nothing and (dip.like or not self.givens["dip"].is_empty) else "strike"
+
+    def _leaning(self, name: Direction, table: DirectionSettings) -> DirectionSettings:
+        """A lateral table with `like` and `scale` filled in, where it follows another."""
+        axis, other = int(name == "dip"), ACROSS[name]
+        if table.like is None and name != self._leads():
+            scale = 1.0
+            if self.azimuth is not None and self.teacher.has_data:
+                scale = rounded(self._plan().lengths[axis] / self._plan().lengths[1 - axis], 3)
+            if self.givens[name].is_empty:
+                if self.plan is None:
+                    self.notes.say(f"Bodies are taken to be as long along {name} as along {other}.")
+                return table.model_copy(update={"like": other, "scale": scale})
+        if table.like is None or table.scale is not None:
+            return table
+        if table.like == other:
+            return table.model_copy(update={"scale": 1.0})
+        beds = contacts_of(self.resolve("vertical")[1], self.proportions).sum()
+        symmetric = table.symmetric is not False
+        scale = rounded(self._plan().lengths[axis] * beds, 3)
+        return table.model_copy(update={"scale": scale, "symmetric": symmetric})
+
+    @cached_property
+    def _vertical_guess(self) -> FloatArray:
+        logs, names = self.site.logs, self.site.categories.names
+        if logs is None:
+            return self._disorder(self.givens["vertical"])
+        step = logging_step(logs)
+        contacts = fit_vertical(logs, self.proportions, step)
+        lengths = self.proportions / contacts.sum(axis=1)
+        logged = mean_thicknesses(logs, len(names))
+        if step is not None:
+            self.notes.say(
+                f"The logs were read every {step:.3g} {self.site.unit}. The model allows for the "
+                "thin beds that this hides, so its beds are thinner than the logged ones."
+            )
+            return contacts
+        for index in np.flatnonzero(np.abs(np.log(lengths / logged)) > 0.1):
+            self.notes.say(
+                f"Beds of {names[index]} are {lengths[index]:.3g} {self.site.unit} thick in the "
+                f"model and {logged[index]:.3g} in the logs: no chain has both these proportions "
+                "and all the logged thicknesses."
+            )
+        return contacts
+
+    def _disorder(self, given: Given) -> FloatArray:
+        """Contacts in proportion to the categories, on the scale of the given lengths."""
+        if np.isnan(given.lengths).all():
+            raise InputError(
+                f"There are no data to fit {given.where} to. Give its mean_length for at least "
+                "one category."
+            )
+        contacts = np.outer(self.proportions, self.proportions)
+        return self._to_given_scale(contacts - np.diag(np.diag(contacts)), given)
+
+    def _to_given_scale(self, contacts: FloatArray, given: Given) -> FloatArray:
+        lengths = self.proportions / contacts.sum(axis=1)
+        return contacts * np.exp(np.nanmean(np.log(lengths / given.lengths)))
+
+    def _lateral_guess(self, name: Direction) -> FloatArray:
+        given = self.givens[name]
+        if not self.teacher.has_data and "vertical" not in self.tables:
+            return self._disorder(given)
+        plan = self._plan()
+        contacts = plan.contacts / plan.lengths[int(name == "dip")]
+        if plan.resolved or np.isnan(given.lengths).all():
+            return contacts
+        return self._to_given_scale(contacts, given)
+
+    def _plan(self) -> Lateral:
+        if self.plan is not None:
+            return self.plan
+        vertical = None
+        if "vertical" in self.tables and self.tables["vertical"].like is None:
+            vertical = contacts_of(self.resolve("vertical")[1], self.proportions)
+        ratio = 1.0 if self.azimuth is None or not self.teacher.has_data else None
+        for name, power in (("dip", 1), ("strike", -1)):
+            if self.tables[name].like == ACROSS[name]:  # type: ignore[index]
+                ratio = (self.tables[name].scale or 1.0) ** power  # type: ignore[index]
+        lateral = [(self.tables[name], self.givens[name]) for name in ACROSS]
+        scaled = [table.like == "vertical" for table, _ in lateral]
+        # Lengths that the user gives are not to be bent by a second scale, nor called assumed.
+        told = any(not np.isnan(given.lengths).all() for _, given in lateral)
+        broad = self.settings.broad
+        task = LateralTask(
+            self.teacher,
+            self.trend if self.teacher is self.site else None,
+            self.proportions,
+            vertical,
+            np.array(self.cell[:2], dtype=np.float64),
+            self.azimuth or 0.0,
+            ratio,
+            (broad.share, broad.scale) if broad else (0.0, 1.0) if told else None,
+            keep_contacts=any(scaled),
+        )
+        self.plan = fit_plan(task, Notes() if told else self.notes)
+        if told:
+            source = "fitted to the data" if self.plan.resolved else "scaled to those that are"
+            self.notes.say(f"Lateral lengths that are not given are {source}.")
+        return self.plan
+
+
+def _has_a_sense(given: Given) -> bool:
+    """Whether some contact is given both ways, so that it need not be symmetric."""
+    known = ~np.isnan(given.values) & ~np.eye(len(given.names), dtype=bool)
+    return bool((known & known.T).any())
