@@ -5,6 +5,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from geomarkov.data.messages import InputError, Notes
 from geomarkov.simulate.given_options import (
     MATRIX_LAGS,
     Axis,
@@ -14,6 +15,7 @@ from geomarkov.simulate.given_options import (
     require,
     require_positive,
 )
+from geomarkov.simulate.interface import Problem, Simulator
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Options:
         'Move a "contact" by one cell, or "swap" two cells; by default swaps in a random image.',
     )
     lags: list[int] | None = option(
-        None, "Lags of the histograms along each axis, in cells; by default 1 in a random image."
+        None, "Lags of the histograms, in cells; by default 1 if random, or else 1, 3, 7."
     )
     temperature: float | None = option(
         None, "The first temperature; by default 1 in a random image, and else a gentle one."
@@ -41,7 +43,9 @@ class Options:
     effort: float | None = option(
         None, "The most tries for each cell; by default 2,000 swaps or 12 moves of a contact."
     )
-    tolerance: float = option(1e-6, "Stop when the objective falls to this share of its start.")
+    tolerance: float | None = option(
+        None, "Stop at this share of the first objective; by default 1e-6 if random, or else 1e-3."
+    )
     significance: float | None = option(
         None, "Stop too when a chi-square test at this level cannot tell image from target."
     )
@@ -91,3 +95,21 @@ class Options:
     @property
     def in_time(self) -> bool:
         return bool(self.deposition_rates or self.compaction or self.hiatus)
+
+
+def prepare(problem: Problem, options: Options, notes: Notes) -> Simulator:
+    from geomarkov.simulate.anneal_build import build
+
+    return build(problem, options, notes, finishing=False)
+
+
+def prepare_finish(problem: Problem, options: Options, notes: Notes) -> Simulator:
+    """Anneal images that arrive whole, from another method or from the user."""
+    from geomarkov.simulate.anneal_build import build
+
+    if options.in_time or options.initial == "random":
+        raise InputError(
+            "Annealing finishes an image as it stands, so it can neither start at random nor "
+            "work in time. Remove initial, deposition_rates, compaction and hiatus from [anneal]."
+        )
+    return build(problem, options, notes, finishing=True)
