@@ -1,0 +1,1 @@
+"""Users' files as tables, whatever program saved them."""

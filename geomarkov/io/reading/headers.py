@@ -1,0 +1,179 @@
+"""What a column holds, judged by its name."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+_UNITS = {
+    "m": "m|meters?|metres?|metros?|mtrs?",
+    "ft": "ft|feet|foot",
+    "us-ft": "usft|ftus",
+    "cm": "cm",
+    "mm": "mm",
+    "in": "inch|inches",
+}
+_DATUMS = {
+    "depth": "bgl|bgs|bls|bg|ugok",
+    "elevation": "asl|amsl|msl|aod|od|ahd|pd|nap|nn|nhn|ngf|snm|slm|navd|ngvd",
+}
+_FILLERS = re.compile("deg|degrees?|dd|decimal|in|of|the|88|29")
+
+
+class Header(NamedTuple):
+    words: str  # lower case, without accents, units or punctuation
+    unit: str | None
+    vertical: str | None  # "depth" or "elevation", if a datum such as "bgl" is named
+
+
+def unit_named(word: str) -> str | None:
+    return next((unit for unit, names in _UNITS.items() if re.fullmatch(names, word)), None)
+
+
+@lru_cache(maxsize=4096)
+def parse_header(name: str) -> Header:
+    """The parts of a column's name.
+
+    >>> parse_header("TopDepth (ft bgs)")
+    Header(words='top depth', unit='ft', vertical='depth')
+    """
+    text = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    text = re.sub(r"\b(\w)\.(?=\w\b)", r"\1", text)  # b.g.l.
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().replace("#", " no ")
+    text = re.sub(r"(?<=[ _(\[])in[)\]]?$", "inch", text)
+    text = re.sub(r"(?<=[a-z]{2})(?<!\bus)(ft|feet)$", r" \1", text)
+    words, unit, vertical = [], None, None
+    for word in re.findall(r"[^\W_]+", text):
+        for kind, datums in _DATUMS.items():
+            if both := re.fullmatch(rf"(m|ft)?(?:{datums})(?:88|29)?", word):
+                unit, vertical = both[1] or unit, kind
+                break
+        else:
+            if named := unit_named(word):
+                unit = named
+            elif not _FILLERS.fullmatch(word):
+                words.append(word)
+    return Header(" ".join(words), unit, vertical)
+
+
+def _cut(word: str, least: int) -> str:
+    """A pattern for the word and its beginnings, as in abbreviations and shapefiles."""
+    return "|".join(word[:length] for length in range(len(word), least - 1, -1))
+
+
+_DEPTH = f"(?:{_cut('depths', 1)}|md|tiefe|teufe|{_cut('profondeur', 4)}|profundidad|diepte)"
+_LEVEL = f"(?:{_cut('elevation', 1)}|{_cut('level', 3)}|{_cut('altitude', 3)}|rl|z|height|cota)"
+_OF_BED = (
+    f"(?:{_cut('lithology', 4)}|geol|geology|interval|int|layer|strat|strata|stratum|unit|bed)?"
+)
+_TOP = "(?:top|from|upper|start|begin|von|oben|oberkante|toit|desde|techo|van|boven|bovenkant)"
+_BOTTOM = (
+    f"(?:{_cut('bottom', 3)}|botm|btm|base|to|lower|end|bis|unten|unterkante|mur|hasta|tot|onder"
+    "|onderkant)"
+)
+_ID = f"(?:id|i|no|nr|num|{_cut('number', 4)}|{_cut('name', 2)}|{_cut('code', 2)}|ref|label)"
+_HOLE = (
+    "(?:hole|borehole|bore|boring|bh|well|drillhole|dh|drill|bohrung|forage|sondage|sondeo|pozo"
+    "|sondaggio|hydro|wellinfo|loca)"
+)
+_CLASS = (
+    f"(?:facies|hydrofacies|lithofacies|{_cut('lithology', 4)}|lithologie|litologia|category|class"
+    "|unit|material|soil|rock|geology|formation|texture|uscs|landcover|landuse|cover|lulc|strata"
+    "|stratum|stratigraphy|bodenart|gestein|klasse|classe|clase|grondsoort|mapunit|vegetation)"
+)
+_GRID = "(?:utm|mga|bng|grid|map|point|coord|coordinate|collar|hole|well|pos)?"
+_COORDINATE = f"(?:{_cut('coordinates', 4)}|utm|koordinate)?"
+
+
+def _end(side: str, measure: str) -> str:
+    return f"{_OF_BED}(?:{side}{_OF_BED}{measure}|{measure}(?:to|at)?{_OF_BED}{side}{_OF_BED})"
+
+
+# For each role, patterns from the surest to the weakest. Only the best that occurs competes.
+ROLES: dict[str, tuple[str, ...]] = {
+    "hole": (
+        "hole",
+        f"{_HOLE}{_ID}?|uwi",
+        f"(?:location|site|station|point|pit|cpt|log|profile|collar){_ID}?",
+        "name|id",
+    ),
+    "x": (
+        "x",
+        f"{_GRID}(?:x|east|eastings?){_COORDINATE}|(?:utm|mga)e|rechtswert|este|(?:loca|hole)nate",
+        "e|x .+|.+ x|easting .+|.+ easting|(?:loca|hole)locx",
+    ),
+    "y": (
+        "y",
+        f"{_GRID}(?:y|north|northings?){_COORDINATE}|(?:utm|mga)n|hochwert|norte|(?:loca|hole)natn",
+        "n|y .+|.+ y|northing .+|.+ northing|(?:loca|hole)locy",
+    ),
+    "longitude": (f"(?:loca|dec|gps)?(?:{_cut('longitude', 3)}|lng)(?:wgs84|nad83|va)?",),
+    "latitude": (f"(?:loca|dec|gps)?(?:{_cut('latitude', 3)})(?:wgs84|nad83|va)?",),
+    "wkt": ("wkt|wktgeom|geometry|geom",),
+    "crs": ("crs|epsg|srid|epsgcode",),
+    "ground": (
+        "ground",
+        f"(?:ground|gnd|surface|surf|collar|land|terrain|ref)(?:{_cut('surface', 1)})?{_LEVEL}"
+        f"|(?:ground|land)(?:{_cut('surface', 1)})|{_LEVEL}(?:ground|surface|collar)"
+        "|surface|gl|gse|lse|gok|gelandehohe|ansatzhohe|maaiveld|(?:loca|hole)gl",
+        f"(?:{_HOLE})?(?:{_cut('elevation', 4)}|altitude|alt|rl|z|height|cota|hohe)"
+        "|(?:loca|hole)locz",
+    ),
+    "top": ("top", f"{_OF_BED}{_TOP}{_OF_BED}"),
+    "bottom": ("bottom", f"{_OF_BED}{_BOTTOM}{_OF_BED}"),
+    "top_depth": (_end(_TOP, _DEPTH) + "|depth1|mindepth",),
+    "bottom_depth": (_end(_BOTTOM, _DEPTH) + "|depth2",),
+    "top_elevation": (_end(_TOP, _LEVEL),),
+    "bottom_elevation": (_end(_BOTTOM, _LEVEL),),
+    "thickness": (f"{_OF_BED}(?:{_cut('thickness', 5)}|thk|machtigkeit|epaisseur|espesor|dikte)",),
+    "order": ("(?:layer|stratum|bed|interval)(?:no|nr|num|number)|seq|sequence|order",),
+    "point_depth": ("(?:sample|mid|point)?(?:depth|tiefe|teufe|profondeur|profundidad|diepte)|md",),
+    "point_elevation": (f"(?:sample|mid|point)?(?:{_cut('elevation', 4)}|z|rl|level|altitude)",),
+    "survey_depth": ("(?:survey|measured)?depth|md|at|distance|dist|horntop", "from|top"),
+    "hole_azimuth": (
+        f"(?:hole|collar)?(?:{_cut('azimuth', 2)}|azm|bearing|brg)|(?:hole|horn|loca)ornt",
+    ),
+    "hole_dip": (f"(?:hole|collar|horn|loca)?(?:dip|plunge|{_cut('inclination', 3)})",),
+    "category": (
+        "facies",
+        f"(?:major|main|primary)?{_CLASS}(?:{_cut('code', 1)}|{_cut('type', 1)}|{_cut('name', 1)}"
+        f"|{_cut('class', 2)}|id|group|unit)?|geol(?:leg|geol|geo2)",
+        f"(?:{_CLASS}|geol|driller|drillers)?(?:{_cut('description', 4)}|beschreibung)"
+        "|code|classification|legend|gridcode",
+        "type|cat|label|value|dn|symbol",
+    ),
+    "code": (f"{_CLASS}?(?:code|id|value|no|number)|gridcode|dn|{_CLASS}",),
+    "label": (f"{_CLASS}?(?:name|label)|legend",),
+    "colour": (f"(?:{_CLASS}|hex|fill|map)?(?:colou?r|rgb|hex)(?:hex|code)?",),
+    "confidence": ("confidence|reliability|certainty|probability|prob",),
+}
+_PATTERNS = {role: [re.compile(pattern) for pattern in tiers] for role, tiers in ROLES.items()}
+
+
+def ranked(role: str, columns: Iterable[str]) -> list[list[str]]:
+    """The columns that could have the role, grouped from the likeliest down.
+
+    >>> ranked("category", ["Description", "LITH", "X", "UNIT"])
+    [['LITH', 'UNIT'], ['Description']]
+    """
+    tiers: dict[int, list[str]] = {}
+    for column in columns:
+        words = parse_header(column).words
+        bare = parse_header(re.sub(r"[(\[].*", "", column)).words
+        spellings = {words, words.replace(" ", ""), bare.replace(" ", "")}
+        for rank, pattern in enumerate(_PATTERNS[role]):
+            if any(map(pattern.fullmatch, spellings)):
+                tiers.setdefault(rank, []).append(column)
+                break
+    return [tiers[rank] for rank in sorted(tiers)]
+
+
+def has_role(columns: Iterable[str], *roles: str) -> bool:
+    columns = list(columns)
+    return any(ranked(role, columns) for role in roles)
+
+
+@lru_cache(maxsize=4096)
+def is_usual_name(text: str) -> bool:
+    return len(text) < 60 and has_role([text], *ROLES)
