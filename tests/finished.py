@@ -79,3 +79,12 @@ def finished(folder, grid=None, categories=SOILS, realizations=4, data=12, **sum
 
 def map_grid(columns=40, rows=30, frame=FRAME):
     return Grid(frame, (10.0, 10.0, 1.0), 0.0, np.ones((1, rows, columns), dtype=bool), "none")
+
+
+def draped_grid(counts=(30, 20, 12), frame=FRAME, vertical="depth"):
+    """Layers that follow rolling ground, or that thicken between two surfaces."""
+    columns, rows, layers = counts
+    ground = 50 + 4 * np.sin(np.arange(columns) / 4) + 0.2 * np.arange(rows)[:, None]
+    stretch = np.tile(np.linspace(0.5, 2, columns), (rows, 1)) if vertical == "surfaces" else None
+    active = np.ones(counts[::-1], dtype=bool)
+    return Grid(frame, (10.0, 10.0, 1.0), -layers, active, vertical, ground, ground, stretch)

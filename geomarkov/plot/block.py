@@ -174,9 +174,9 @@ def _scales(
     edges = np.array([left + top, left, [0, 0], right], dtype=np.float64)
     marks: list[Mark] = [
         Line(edges, INK, 0.7),
-        Label.at((right / 2 + (95, -50)), f"{titles[0]}, {number(size[0])} {unit}", 8),
-        Label.at((left / 2 + (-95, -50)), f"{titles[1]}, {number(size[1])} {unit}", 8),
-        Label.at((left + top + (-50, 20)), f"{titles[2]} ({unit})", 8),
+        Label.at((right / 2 + (95, -50)), f"{titles[0]}, {number(size[0])} {unit}".strip(), 8),
+        Label.at((left / 2 + (-95, -50)), f"{titles[1]}, {number(size[1])} {unit}".strip(), 8),
+        Label.at((left + top + (-50, 20)), titles[2] + f" ({unit})" * bool(unit), 8),
     ]
     known = np.flatnonzero(np.isfinite(places[2]))
     for elevation, text in round_ticks(low, low + size[2], int(np.clip(top[1] / 50, 2, 6))):

@@ -54,10 +54,15 @@ def spread(count: int, most: int) -> IntArray:
 def layer_levels(grid: Grid, unit: str, most: int) -> list[Level]:
     """Some of the layers that hold cells, from the top down."""
     filled = np.flatnonzero(grid.active.any(axis=(1, 2)))[::-1]
-    return [
-        Level(_layer_label(grid, layer, unit), grid.elevation(grid.levels[[layer]])[0])
-        for layer in filled[spread(len(filled), most)]
-    ]
+    return [layer_level(grid, layer, unit) for layer in filled[spread(len(filled), most)]]
+
+
+def layer_level(grid: Grid, layer: int, unit: str) -> Level:
+    return Level(_layer_label(grid, layer, unit), grid.elevation(grid.levels[[layer]])[0])
+
+
+def has_cells(grid: Grid, level: Level) -> bool:
+    return bool(_cells_on(grid, level, 1_000)[1].any())
 
 
 def fullest(grid: Grid, levels: Sequence[Level]) -> int:

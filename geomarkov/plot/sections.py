@@ -10,6 +10,7 @@ from geomarkov.data.messages import InputError
 from geomarkov.data.section import SectionLine, project_logs
 from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
+from geomarkov.ensemble.reproduction import AXES
 from geomarkov.plot.fields import Field, category_key
 from geomarkov.plot.logs import log_marks
 from geomarkov.plot.marks import (
@@ -46,13 +47,13 @@ def default_width(site: Site, grid: Grid) -> float:
     return float(f"{max(site.spacing or 0.0, 2 * max(grid.cell[:2])):.2g}")
 
 
-def default_lines(site: Site, grid: Grid) -> dict[str, SectionLine]:
-    """A section along strike and one along dip, each near the middle and past many holes."""
+def default_lines(site: Site, grid: Grid, direction: str | None = None) -> dict[str, SectionLine]:
+    """Section A along strike and B along dip, each near the middle and past many holes."""
     covered = footprint(grid)
     holes = grid.frame.to_frame(site.positions)
-    lines = []
+    lines = {}
     for along, plan in enumerate((covered, covered.T)):
-        if plan.shape[1] == 1 and covered.size > 1:
+        if (plan.shape[1] == 1 and len(plan) > 1) or direction not in (None, AXES[along]):
             continue
         across = (np.arange(len(plan)) + 0.5) * grid.cell[1 - along]
         places = np.sort(holes[:, 1 - along])
@@ -65,8 +66,8 @@ def default_lines(site: Site, grid: Grid) -> dict[str, SectionLine]:
         filled = np.flatnonzero(plan[best])
         ends = np.full((2, 2), across[best])
         ends[:, along] = np.array([filled[0], filled[-1] + 1]) * grid.cell[along]
-        lines.append(SectionLine(grid.frame.to_map(ends)))
-    return dict(zip("AB", lines, strict=False))
+        lines["AB"[along]] = SectionLine(grid.frame.to_map(ends))
+    return lines
 
 
 def cut_along(grid: Grid, line: SectionLine, pixels: int) -> Cut:

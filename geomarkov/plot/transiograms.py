@@ -1,7 +1,9 @@
 """Transition probabilities of the data, the model and the realizations, side by side."""
 
-from collections.abc import Iterable, Mapping
+import json
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -10,6 +12,7 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.site import Site
 from geomarkov.data.types import CellArray, FloatArray, IntArray, ShareArray
 from geomarkov.ensemble.reproduction import AXES, Reproduction, reproduce
+from geomarkov.io.cells import load_arrays, save_arrays
 from geomarkov.model.spatial import SpatialModel
 from geomarkov.plot.curves import Curves, matrix_sheet
 from geomarkov.plot.marks import INK, Sheet
@@ -18,6 +21,9 @@ from geomarkov.stats.transitions import Transiogram, measure_axes
 MODEL_COLOUR = "#0072b2"
 SIMULATED_COLOUR = "#d55e00"
 TITLES = {"strike": "along strike", "dip": "along dip", "vertical": "upward"}
+STORED = Path("cells", "transiograms.npz")
+
+Matrices = dict[str, list[Curves]]  # by axis
 
 
 def mean_lengths(model: SpatialModel, grid: Grid) -> FloatArray:
@@ -32,7 +38,6 @@ class Comparison:
     """What there is to draw along each axis that the grid has."""
 
     site: Site
-    grid: Grid
     model: SpatialModel
     reach: Mapping[str, float]
     measured: Mapping[str, Transiogram]
@@ -58,26 +63,10 @@ class Comparison:
                 fallback = min(wanted, cells * grid.cell[axis])
                 reach[name] = float(measured[name].lags[-1] if name in measured else fallback)
         reproduced = reproduce(realizations, grid, model, local, reach) if realizations else {}
-        return cls(site, grid, model, reach, measured, reproduced, local is not None)
+        return cls(site, model, reach, measured, reproduced, local is not None)
 
-    def sheet(self, name: str, most: int = 64) -> Sheet:
-        """The matrix along one axis, for the `most` commonest categories."""
-        proportions = self.model.proportions
-        kept: IntArray = np.sort(np.argsort(-proportions, kind="stable")[:most])
-        unit = self.site.unit
-        if name == "vertical" and self.grid.stretch is not None:
-            unit += " of the grid, before it is stretched between the surfaces"
-        sheet = matrix_sheet(
-            f"Transition probabilities {TITLES[name]}",
-            [self.site.categories.names[index] for index in kept],
-            [curves.between(kept) for curves in self._curves(name)],
-            f"Lag ({unit})",
-            proportions[kept],
-        )
-        if len(kept) == len(proportions):
-            return sheet
-        rest = f" These are the {len(kept)} commonest of the {len(proportions)} categories."
-        return replace(sheet, caption=sheet.caption + rest)
+    def matrices(self) -> Matrices:
+        return {name: self._curves(name) for name in reversed(AXES) if name in self.reach}
 
     def _curves(self, name: str) -> list[Curves]:
         curves = []
@@ -94,3 +83,45 @@ class Comparison:
             values = np.vstack([start, found.simulated])
             curves.append(Curves("realizations", lags, values, "line", SIMULATED_COLOUR))
         return curves
+
+
+def transiogram_sheet(
+    axis: str, curves: Sequence[Curves], proportions: FloatArray, site: Site, most: int = 64
+) -> Sheet:
+    """The matrix along one axis, for the `most` commonest categories."""
+    kept: IntArray = np.sort(np.argsort(-proportions, kind="stable")[:most])
+    sheet = matrix_sheet(
+        f"Transition probabilities {TITLES[axis]}",
+        [site.categories.names[index] for index in kept],
+        [one.between(kept) for one in curves],
+        f"Lag ({site.unit})",
+        proportions[kept],
+    )
+    if len(kept) == len(proportions):
+        return sheet
+    rest = f" These are the {len(kept)} commonest of the {len(proportions)} categories."
+    return replace(sheet, caption=sheet.caption + rest)
+
+
+def save_matrices(folder: Path, matrices: Matrices, proportions: FloatArray) -> None:
+    """Keep the curves with a run, so that they can be drawn without its data or a new fit."""
+    listed = [(axis, one) for axis, curves in matrices.items() for one in curves]
+    arrays = {
+        f"{part}{index}": getattr(one, part)
+        for index, (_, one) in enumerate(listed)
+        for part in ("lags", "values", "band")
+    }
+    looks = json.dumps([(axis, one.label, one.symbol, one.colour) for axis, one in listed])
+    save_arrays(folder / STORED, looks=looks, proportions=proportions, **arrays)
+
+
+def load_matrices(folder: Path) -> tuple[Matrices, FloatArray]:
+    arrays = load_arrays(folder / STORED)
+    matrices: Matrices = {}
+    for index, (axis, label, symbol, colour) in enumerate(json.loads(arrays["looks"].item())):
+        lags, values, band = (
+            arrays.get(f"{part}{index}", ()) for part in ("lags", "values", "band")
+        )
+        curves = Curves(label, lags, values, symbol, colour, tuple(band) or None)
+        matrices.setdefault(axis, []).append(curves)
+    return matrices, arrays["proportions"]

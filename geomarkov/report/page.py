@@ -21,7 +21,13 @@ from geomarkov.plot.marks import Sheet
 from geomarkov.plot.plan import line_sheet, site_sheet
 from geomarkov.plot.proportions import proportions_sheet
 from geomarkov.plot.sections import default_lines, section_sheet
-from geomarkov.plot.transiograms import TITLES, Comparison, mean_lengths
+from geomarkov.plot.transiograms import (
+    TITLES,
+    Comparison,
+    mean_lengths,
+    save_matrices,
+    transiogram_sheet,
+)
 from geomarkov.report import findings
 from geomarkov.report.html import write_page
 from geomarkov.report.viewer import layer_viewer
@@ -41,10 +47,15 @@ def write_report(
     project_text: str,
     local: ShareArray | None = None,
 ) -> None:
-    """`site` is the one that was simulated, with its logs in the grid's `up` coordinate."""
+    """Write the page, and keep its curves in the run's folder for `geomarkov plot`.
+
+    `site` is the one that was simulated, with its logs in the grid's `up` coordinate.
+    """
     grid, categories = result.grid, result.categories
     measured = min(len(result), MOST_MEASURED, max(1, CELLS_MEASURED // grid.active.size))
     comparison = Comparison.of(site, grid, model, local, islice(result, measured))
+    matrices = comparison.matrices()
+    save_matrices(result.folder, matrices, model.proportions)
     counts = findings.sampled_counts(result)
     error = sampling_error(counts, len(result))
     cells = findings.data_cells(result, site)
@@ -83,7 +94,10 @@ def write_report(
         directions=TITLES,
         measured=measured,
         reproduced=comparison.reproduced,
-        matrices=[comparison.sheet(name, MATRIX_CATEGORIES) for name in comparison.reach][::-1],
+        matrices=[
+            transiogram_sheet(axis, curves, model.proportions, site, MATRIX_CATEGORIES)
+            for axis, curves in matrices.items()
+        ],
         cells=cells,
         error=error,
         confidence=findings.confidence(counts, len(result)),

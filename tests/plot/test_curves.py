@@ -1,0 +1,36 @@
+import numpy as np
+
+from geomarkov.data.grid import Grid
+from geomarkov.plot.curves import FILLED, Curves, matrix_sheet
+from geomarkov.plot.marks import Dots
+from geomarkov.plot.transiograms import Comparison, load_matrices, mean_lengths, save_matrices
+from tests.finished import even_model, finished
+from tests.synthetic import LLNL_CELL, llnl_model
+
+
+def test_rows_are_from_and_columns_are_to():
+    values = np.full((1, 3, 3), np.nan)
+    values[0, 0, 2] = 0.25
+    curves = [Curves("data", np.array([5.0]), values, "dot")]
+    (panel,) = matrix_sheet("", ["a", "b", "c"], curves, "Lag", reach=10).panels
+    (dots,) = (mark.points for mark in panel.marks if isinstance(mark, Dots))
+    ((x, y),) = dots[np.isfinite(dots).all(axis=1)]
+    assert min(panel.y.headings, key=lambda one: abs(one[0] - y))[1] == "a"
+    assert min(panel.x.headings, key=lambda one: abs(one[0] - x))[1] == "c"
+    np.testing.assert_allclose([x % 1, y % 1], [FILLED / 2, FILLED / 4])
+
+
+def test_mean_lengths_are_those_of_the_manual():
+    lengths = mean_lengths(llnl_model(), Grid.box((2, 2, 2), LLNL_CELL))
+    expected = [[8, 6, 10], [24, 20, 50], [1.15, 0.82, 1.24]]
+    np.testing.assert_allclose(lengths[:, [0, 2, 3]], expected, rtol=1e-3)
+
+
+def test_curves_kept_with_a_run_come_back_the_same(tmp_path):
+    result, model = finished(tmp_path), even_model(3)
+    matrices = Comparison.of(result.site, result.grid, model, None, result).matrices()
+    save_matrices(tmp_path, matrices, model.proportions)
+    again, _ = load_matrices(tmp_path)
+    assert list(again) == ["vertical", "dip", "strike"]
+    assert [one.label for one in again["vertical"]] == ["data", "model", "realizations"]
+    np.testing.assert_equal(*([vars(one) for one in both["dip"]] for both in (again, matrices)))
