@@ -1,0 +1,1 @@
+"""The Processing provider. Each algorithm is a command, and each parameter an option."""

@@ -1,0 +1,190 @@
+"""An algorithm that is one command of the engine."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingOutputHtml,
+    QgsProcessingOutputRasterLayer,
+    QgsProcessingOutputVectorLayer,
+)
+from qgis.PyQt.QtCore import QThread
+from qgis.PyQt.QtGui import QIcon
+
+from ..about import ICON
+from ..engine.find import find_engine
+from ..engine.process import Cancelled, Child, EngineError
+from ..engine.session import parse_event
+from ..layers import temporary_copies
+from .call import Call, flag
+
+GROUPS = {"prepare": "Prepare", "simulate": "Simulate", "use": "Use the results"}
+
+
+class Command(QgsProcessingAlgorithm):
+    NAME: str
+    TITLE: str
+    GROUP: str
+    COMMAND: tuple[str, ...]
+    HELP: str  # paragraphs, parted by blank lines
+
+    def inputs(self) -> list[Any]:
+        raise NotImplementedError
+
+    def products(self) -> list[tuple[Any, str]]:
+        """Further outputs, each with its file in the output folder."""
+        return []
+
+    def name(self) -> str:
+        return self.NAME
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def groupId(self) -> str:
+        return self.GROUP
+
+    def group(self) -> str:
+        return GROUPS[self.GROUP]
+
+    def icon(self) -> Any:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def tags(self) -> list[str]:
+        return ["borehole", "geology", "markov", "geostatistics", "t-progs", "uncertainty"]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(" ".join(paragraph.split()) for paragraph in self.HELP.split("\n\n"))
+
+    def createInstance(self) -> Command:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in self.inputs():
+            self.addParameter(parameter)
+        for output, _ in self.products():
+            self.addOutput(output)
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self._fault: EngineError | None = None
+        self._finished = False
+        self._load = self.parameterDefinition("LOAD") is not None and self.parameterAsBoolean(
+            parameters, "LOAD", context
+        )
+        self._output = self.destination(parameters, context)
+        try:
+            self._call = Call(self, parameters, context)
+        except EngineError as error:
+            self._fault = error  # raised here, it would be followed by a second, vaguer message
+        return True
+
+    def destination(self, parameters: dict[str, Any], context: Any) -> Path:
+        return Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
+
+    def output_arguments(self) -> list[str]:
+        return [f"--output={self._output}"]
+
+    def copies_folder(self) -> Path:
+        """Temporary, unless the command writes a project file that must find its data again."""
+        return temporary_copies()
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, str]:
+        try:
+            self._execute(feedback)
+        except Cancelled:
+            feedback.pushInfo("Cancelled. The engine has stopped.")
+            return {}
+        except (EngineError, OSError) as error:
+            if self._fault is None:
+                self._call.remove_copies()
+            if getattr(error, "details", ""):
+                QgsApplication.messageLog().logMessage(getattr(error, "details", ""), "geomarkov")
+            message = self._in_qgis_words(str(error))
+        else:
+            self._finished = True
+            files = {output.name(): self._output / name for output, name in self.products()}
+            files["OUTPUT"] = self._output
+            return {name: str(path) for name, path in files.items() if path.exists()}
+        raise QgsProcessingException(message)
+
+    def _execute(self, feedback: Any) -> None:
+        if self._fault is not None:
+            raise self._fault
+        engine = find_engine(feedback.isCanceled)
+        arguments = self._call.arguments(self.copies_folder(), feedback.isCanceled)
+        arguments = [*self.COMMAND, *arguments, *self.output_arguments()]
+        feedback.pushCommandInfo(" ".join(["geomarkov", *map(_quoted, arguments)]))
+        step = None
+        with Child([*engine.command, *arguments, "--progress=json"]) as child:
+            for event in map(parse_event, child.lines(feedback.isCanceled)):
+                if event["event"] == "progress":
+                    if event["step"] != step:
+                        step = event["step"]
+                        feedback.setProgressText(step)
+                    feedback.setProgress(100 * event["done"] / max(event["total"] or 0, 1))
+                elif event["event"] == "warning":
+                    feedback.pushWarning(self._in_qgis_words(event["text"]))
+                elif event.get("text"):
+                    feedback.pushInfo(self._in_qgis_words(event["text"]))
+
+    def _in_qgis_words(self, message: str) -> str:
+        """The engine names options, where the dialog has labels."""
+        labels = {flag(one.name()): one.description() for one in self.parameterDefinitions()}
+
+        def explained(match: Any) -> str:
+            option = match.group()
+            return f'"{labels[option]}" ({option})' if option in labels else option
+
+        return re.sub(r"(?<![\w'\"-])--[a-z]+(-[a-z]+)*", explained, message)
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, str]:
+        if self._finished and self._load and can_change(context.project()):
+            try:
+                self.show(context)
+            except EngineError as error:
+                feedback.reportError(str(error))
+        return {}
+
+    def show(self, context: Any) -> None:
+        for output, name in self.products():
+            if isinstance(output, (QgsProcessingOutputRasterLayer, QgsProcessingOutputVectorLayer)):
+                add_layer(context, self._output / name, output.description())
+
+
+class LayerCommand(Command):
+    """Its output is one vector layer, which Processing loads."""
+
+    def destination(self, parameters: dict[str, Any], context: Any) -> Path:
+        return Path(self.parameterAsOutputLayer(parameters, "OUTPUT", context)).absolute()
+
+
+def can_change(project: Any) -> bool:
+    """Within a model, algorithms run on a thread that must leave the project alone."""
+    return project is not None and QThread.currentThread() == project.thread()
+
+
+def add_layer(context: Any, path: Path, title: str) -> None:
+    if path.is_file():
+        details = QgsProcessingContext.LayerDetails(title, context.project(), title)
+        details.forceName = True
+        context.addLayerToLoadOnCompletion(str(path), details)
+
+
+def report(file: str) -> tuple[Any, str]:
+    return QgsProcessingOutputHtml("REPORT", "Report"), file
+
+
+def _quoted(argument: str) -> str:
+    return f'"{argument}"' if " " in argument else argument

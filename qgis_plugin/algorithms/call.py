@@ -1,0 +1,139 @@
+"""From the values of an algorithm's parameters to the engine's arguments."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeatureSourceDefinition
+
+from ..engine.process import EngineError, IsCancelled
+from ..layers import Features, features_of_source, file_of, save_copy
+
+
+class _Unsaved(NamedTuple):
+    """Features that must be written to a file before the engine can read them."""
+
+    prefix: str
+    source: Features
+    suffix: str
+
+
+def flag(name: str) -> str:
+    return "--" + name.lower().replace("_", "-")
+
+
+class Call:
+    """Make it on the main thread, where layers may be read; `arguments` is safe on any."""
+
+    def __init__(self, algorithm: Any, values: dict[str, Any], context: Any) -> None:
+        self._algorithm, self._values, self._context = algorithm, values, context
+        self._parts: list[str | _Unsaved] = []
+        self._new_copies: list[Path] = []
+        for parameter in algorithm.parameterDefinitions():
+            marks = parameter.metadata()
+            if not marks.get("own") and not parameter.isDestination():
+                option = flag(marks.get("instead_of", parameter.name()))
+                # With "=", a value that starts with a dash is still a value.
+                self._add(parameter, "" if marks.get("positional") else f"{option}=")
+
+    def arguments(self, copies: Path, is_cancelled: IsCancelled) -> list[str]:
+        arguments, before = [], set(copies.glob("*"))
+        for part in self._parts:
+            if isinstance(part, _Unsaved):
+                path = save_copy(part.source, copies, is_cancelled, part.suffix)
+                self._new_copies += [] if path in before else [path]
+                part = f"{part.prefix}{path}"
+            arguments.append(part)
+        return arguments
+
+    def remove_copies(self) -> None:
+        for path in self._new_copies:
+            with suppress(OSError):
+                path.unlink()
+                path.parent.rmdir()
+
+    def _read(self, kind: str, name: str) -> Any:
+        return getattr(self._algorithm, f"parameterAs{kind}")(self._values, name, self._context)
+
+    def _add(self, parameter: Any, prefix: str) -> None:
+        name, kind = parameter.name(), parameter.type()
+        value = self._values.get(name, parameter.defaultValue())
+        if value is None or (isinstance(value, (str, list)) and not value):
+            return
+        rival = self._algorithm.parameterDefinition(parameter.metadata().get("instead_of", ""))
+        if kind == "boolean" and not self._read("Boolean", name):
+            return
+        if rival is not None and any(str(part).startswith(prefix) for part in self._parts):
+            raise EngineError(
+                f'Give either "{rival.description()}" or "{parameter.description()}", not both.'
+            )
+        if kind == "source":
+            self._add_source(parameter, prefix)
+        elif kind == "boolean":
+            word = parameter.metadata().get("value")
+            self._parts.append(prefix + word if word else flag(name))
+        else:
+            self._parts += [prefix + word for word in self._words(parameter, value) if word]
+
+    def _words(self, parameter: Any, value: Any) -> list[str]:
+        name, kind = parameter.name(), parameter.type()
+        if kind == "raster":
+            return [self._raster_file(self._read("RasterLayer", name), parameter)]
+        if kind == "multilayer":
+            return [self._raster_file(one, parameter) for one in self._read("LayerList", name)]
+        if kind == "file":
+            return [str(Path(self._read("File", name)).absolute())]
+        if kind == "crs":
+            return [value if value == "local" else self._crs(parameter)]
+        if kind == "enum" and parameter.allowMultiple():
+            return self._read("EnumStrings", name)
+        word = self._read("String", name).strip() if kind != "field" else self._read("String", name)
+        if kind == "number" and word:
+            whole = parameter.dataType() == parameter.Type.Integer
+            return [str(self._read("Int" if whole else "Double", name))]
+        if parameter.metadata().get("repeat"):
+            return [one.strip() for one in word.split(";")]
+        return [word]
+
+    def _crs(self, parameter: Any) -> str:
+        value, crs = self._values[parameter.name()], self._read("Crs", parameter.name())
+        if crs.isValid():
+            return crs_text(crs)
+        return value if isinstance(value, str) else ""  # the engine explains what it cannot read
+
+    def _raster_file(self, layer: Any, parameter: Any) -> str:
+        if layer is None or layer.providerType() != "gdal" or not Path(layer.source()).is_file():
+            raise EngineError(
+                f'"{parameter.description()}" must be a raster file on this computer. Save the '
+                "layer as a GeoTIFF first."
+            )
+        if layer.crs() != layer.dataProvider().crs():
+            raise EngineError(
+                f'The CRS of "{layer.name()}" is set in QGIS but not in its file. Save the layer '
+                "as a GeoTIFF first, or use Raster > Projections > Assign Projection."
+            )
+        return str(Path(layer.source()).resolve())
+
+    def _add_source(self, parameter: Any, prefix: str) -> None:
+        name = parameter.name()
+        source = self._read("Source", name)
+        if source is None:
+            raise EngineError(self._algorithm.invalidSourceError(self._values, name))
+        whole = not isinstance(self._values[name], QgsProcessingFeatureSourceDefinition)
+        found = file_of(self._read("VectorLayer", name)) if whole else None
+        # Only INPUT has an option that names a layer within the file.
+        if found and (found.layer is None or name == "INPUT"):
+            self._parts.append(f"{prefix}{found.path}")
+            self._parts += [f"--layer={found.layer}"] if found.layer else []
+        else:
+            suffix = parameter.metadata().get("suffix", ".gpkg")
+            self._parts.append(_Unsaved(prefix, features_of_source(source), suffix))
+
+
+def crs_text(crs: Any) -> str:
+    """A code if other programs know it; the numbers of a user's own CRSs are QGIS's alone."""
+    if crs.authid().startswith(("EPSG:", "ESRI:")):
+        return crs.authid()
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)

@@ -1,0 +1,100 @@
+"""The parameters that several algorithms share: how to read the data, and how to simulate."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingParameterCrs
+
+from . import parameters as p
+
+METHODS = ["tsim", "mcrf", "cmc", "anneal"]
+UNITS = ["m", "cm", "ft", "us-ft"]
+
+
+def data(label: str, tip: str) -> Any:
+    return p.marked(p.source("INPUT", label, tip, optional=False), positional=True)
+
+
+def logs() -> Any:
+    return data(
+        "Borehole logs", "One feature an interval, with its hole, top, bottom and category."
+    )
+
+
+def logs_or_samples() -> Any:
+    return data("Borehole logs or samples", "One feature an interval, or one a sample.")
+
+
+def category() -> Any:
+    return p.field("CATEGORY", "Category field", "Facies, lithology or class.")
+
+
+def log_fields() -> list[Any]:
+    collars = "Positions of the holes, if the logs have none."
+    return p.advanced(
+        p.field("HOLE", "Hole name field"),
+        p.field("TOP", "Top field", "Of each interval."),
+        p.field("BOTTOM", "Bottom field", "Of each interval."),
+        p.field("GROUND", "Ground elevation field"),
+        p.choice("VERTICAL", "Top and bottom hold", "Guessed if not set.", ["depth", "elevation"]),
+        p.choice("DEPTH_UNIT", "Unit of depths", "Guessed if not set.", UNITS),
+        p.choice("ELEVATION_UNIT", "Unit of elevations", "Guessed if not set.", UNITS),
+        p.raster("DEM", "Ground elevation raster", "Shapes the ground between the holes."),
+        p.source("COLLARS", "Collars", collars),
+        p.source("SURVEY", "Survey", "Directions down inclined holes."),
+    )
+
+
+def crs() -> list[Any]:
+    chosen = QgsProcessingParameterCrs("CRS", "CRS of the results", optional=True)
+    local = p.switch("LOCAL", "Site grid with no CRS", "The coordinates are plain lengths.")
+    return p.advanced(
+        p.helped(chosen, "Also the CRS of data that name none."),
+        p.marked(local, instead_of="CRS", value="local"),
+    )
+
+
+def placing() -> list[Any]:
+    return p.advanced(
+        p.field("X", "Easting field", "For a table without geometry."),
+        p.field("Y", "Northing field", "For a table without geometry."),
+        *crs(),
+    )
+
+
+def boundary() -> Any:
+    tip = "Polygons. Left empty, the grid covers the data and a margin."
+    return p.source("BOUNDARY", "Area to cover", tip, p.POLYGONS)
+
+
+def azimuth() -> Any:
+    tip = "Compass bearing of the grid's dip axis. If not set, it is found from the data."
+    return p.number("AZIMUTH", "Azimuth in degrees", tip, -360, 360)
+
+
+def realizations() -> Any:
+    tip = "More give smoother probabilities, and take longer."
+    return p.integer("REALIZATIONS", "Realizations (100 if not set)", tip)
+
+
+def cell(example: str) -> Any:
+    tip = "Along strike, along dip and, for logs, vertically. Left empty, it suits the data."
+    return p.text("CELL", f"Cell size, such as {example}", tip)
+
+
+def simulation() -> list[Any]:
+    methods = (
+        "tsim: cokriging and quenching, as in T-PROGS. mcrf: Markov chain random field. "
+        "cmc: coupled Markov chains. anneal: simulated annealing."
+    )
+    return p.advanced(
+        p.choice("METHOD", "Method", methods, METHODS),
+        p.integer("SEED", "Seed", "The same seed and inputs give the same cells.", least=0),
+        p.integer("WORKERS", "Workers", "How many cores to use. It never changes the result."),
+    )
+
+
+def rotated() -> list[Any]:
+    tip = "One pixel a cell, and smaller files. QGIS's identify tool misreads them."
+    return p.advanced(p.switch("ROTATED", "Write rotated GeoTIFFs", tip))

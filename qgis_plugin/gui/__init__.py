@@ -1,0 +1,1 @@
+"""The docks, map tools and dialogs."""

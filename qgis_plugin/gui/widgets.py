@@ -1,0 +1,65 @@
+"""Small things that the docks share."""
+
+from __future__ import annotations
+
+from contextlib import contextmanager
+from typing import Any, Callable, Iterator
+
+from qgis.core import QgsCoordinateTransform, QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QPushButton
+
+
+class Message(QLabel):
+    """Plain text that can be copied, and takes no room when empty."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setWordWrap(True)
+        self.is_fault = False
+        self.setText(text)
+        if not text:
+            self.hide()
+
+    def say(self, text: str, fault: bool = False) -> None:
+        self.is_fault = fault
+        self.setStyleSheet("color: #d0451b" if fault else "")
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+def button(text: str, action: Callable[[], object], tip: str = "") -> Any:
+    result = QPushButton(text)
+    result.setToolTip(tip)
+    result.setAutoDefault(False)
+    result.clicked.connect(lambda: action())
+    return result
+
+
+def row(*widgets: Any, stretch: int | None = None) -> Any:
+    """Side by side. The widget at `stretch` takes the spare room; None in the row is a gap."""
+    layout = QHBoxLayout()
+    for place, widget in enumerate(widgets):
+        if widget is None:
+            layout.addStretch(1)
+        else:
+            layout.addWidget(
+                QLabel(widget) if isinstance(widget, str) else widget, place == stretch
+            )
+    return layout
+
+
+@contextmanager
+def silenced(widget: Any) -> Iterator[None]:
+    was = widget.blockSignals(True)
+    try:
+        yield
+    finally:
+        widget.blockSignals(was)
+
+
+def from_canvas(canvas: Any, crs: Any) -> Any:
+    """If either has no CRS, coordinates pass unchanged, just as QGIS draws them."""
+    return QgsCoordinateTransform(canvas.mapSettings().destinationCrs(), crs, QgsProject.instance())
