@@ -112,6 +112,14 @@ def stationary(rates: FloatArray) -> FloatArray:
     return np.linalg.lstsq(system, np.append(np.zeros(count), 1.0))[0]
 
 
+def fill_background_at_lag(
+    probabilities: FloatArray, proportions: FloatArray, background: int
+) -> FloatArray:
+    """The background's row and column as the proportions demand. MCMOD does this before the log."""
+    identity = np.eye(len(proportions))
+    return identity + fill_background(probabilities - identity, proportions, background)
+
+
 def rates_at_lag(probabilities: FloatArray, lag: float) -> FloatArray:
     """ln T / lag: the chain through a matrix of transition probabilities. Rates may be negative."""
     from scipy.linalg import logm

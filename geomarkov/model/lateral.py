@@ -29,6 +29,8 @@ LEAST_RATIO = 1.25
 RESOLVED = 0.45
 ANISOTROPY_SPREAD = 0.5
 ANGLES = 18
+# Neighbouring blocks share holes, so their scatter understates the variance by about this much.
+SHARED = 1.5
 
 
 class Prior(NamedTuple):
@@ -131,7 +133,7 @@ def _repeats(
     scores = likelihood.scores(parameters)[..., which][likelihood.classes.member, tail, head]
     scores -= scores.mean(axis=0)
     between = sum(np.sum(np.bincount(pairs.block, score) ** 2) for score in scores.T)
-    return max(pairs.repeats, float(between / max(np.sum(scores**2), 1e-300)))
+    return max(pairs.repeats, SHARED * float(between / max(np.sum(scores**2), 1e-300)))
 
 
 def _rings(distance: FloatArray, spacing: float, ratio: float) -> IntArray:

@@ -29,11 +29,11 @@ def exact_rates(given: Given, proportions: FloatArray, background: int, notes: N
     except InputError as error:
         raise InputError(f"{given.where}: {error}") from None
     faults, names = _faults(rates), given.names
-    if faults[background, background]:
+    for index in np.flatnonzero(np.diag(faults)).tolist():
         raise InputError(
-            f"{given.where} leaves no contacts for the background, {names[background]}: its "
-            f"diagonal rate would be {rates[background, background] + 0:.3g}, and must be below "
-            f"0. {_remedy(given, proportions, background, (background, background))}"
+            f"{given.where} leaves no contacts for {names[index]}: its diagonal rate would be "
+            f"{rates[index, index] + 0:.3g}, and must be below 0. "
+            + _remedy(given, proportions, background, (index, index))
         )
     _check_surplus(given, rates, proportions, background, notes)
     if not faults.any():
@@ -58,14 +58,14 @@ def _check_surplus(
         worst = int(np.abs(own - proportions).argmax())
         name = given.names[worst]
         text = f"{given.where} implies a proportion of {own[worst]:.3g} for {name}, but the model"
-        if not given.measured:
+        if given.lag is None:
             raise InputError(
                 f"{text} has {proportions[worst]:.3g}. Set model.proportions.{name} from "
                 f"{max(own[worst] - 0.02, 0):.3g} to {own[worst] + 0.02:.3g}, or remove the "
                 f"entries for the background, {given.names[background]}, which follow from sums."
             )
         notes.warn(f"{text} has {proportions[worst]:.3g}. The background's rates are adjusted.")
-    if given.measured:
+    if given.lag is not None:
         return
     lengths = mean_lengths(rates)
     contacts = contacts_of(rates, proportions)
@@ -101,7 +101,7 @@ def _check_surplus(
 
 def _remedy(given: Given, proportions: FloatArray, background: int, fault: tuple[int, int]) -> str:
     """The smallest change of one entry that mends a fault and makes no new one."""
-    if given.measured:
+    if given.lag is not None:
         return "Try another lag, or give mean lengths and let the contacts be fitted."
     tolerated = _faults(given.rates(proportions, background))
     tolerated[fault] = False

@@ -9,6 +9,7 @@ from geomarkov.data.categories import Categories
 from geomarkov.data.messages import InputError, listing
 from geomarkov.data.types import BoolArray, FloatArray
 from geomarkov.model.balance import balance
+from geomarkov.model.chain import fill_background
 from geomarkov.model.forms import NEED_EVERY_LENGTH, Form, rates_at_lag, stationary, to_rates
 from geomarkov.workflow.model_settings import DirectionSettings
 
@@ -24,7 +25,7 @@ class Given:
     values: FloatArray  # [from, to], with mean lengths on the diagonal; NaN where not given
     symmetric: BoolArray  # entries that mirror the opposite ones
     lengths_as_rates: bool = False
-    measured: bool = False  # the logarithm of a matrix at one lag
+    lag: float | None = None  # if set, the values are the mean slopes of the curves up to it
 
     @property
     def lengths(self) -> FloatArray:
@@ -47,7 +48,11 @@ class Given:
         if self.form == "rates":
             np.fill_diagonal(values, -1 / np.diag(values))
         mirrored = self.symmetric & np.isnan(self.values)
-        return to_rates(self.form, values, proportions, background, mirrored)
+        rates = to_rates(self.form, values, proportions, background, mirrored)
+        if self.lag is None or background is None:
+            return rates
+        rates = rates_at_lag(np.eye(len(rates)) + self.lag * rates, self.lag)
+        return fill_background(rates, proportions, background)
 
     def own_proportions(self) -> FloatArray | None:
         """The proportions that the entries imply, if they make a whole matrix."""
@@ -174,16 +179,13 @@ def _at_lag(
                 f"{where}.{name} sums to {values.sum():.4g}, and its least entry is "
                 f"{values.min():.4g}. Each entry must be from 0 to 1, and each row sum to 1."
             )
-    try:
-        rates = rates_at_lag(matrix / matrix.sum(axis=1, keepdims=True), lag)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+    rates = (matrix / matrix.sum(axis=1, keepdims=True) - np.eye(len(matrix))) / lag
     for name, rate in zip(categories.names, np.diag(rates), strict=True):
         if rate > -1e-9 / lag:
             raise InputError(
-                f"{where}.{name}.{name} gives a diagonal rate of {rate + 0:.3g}, so a body of "
-                f"{name} would never end. It must be below 1: use a longer lag."
+                f"{where}.{name}.{name} is 1, so a body of {name} would never end. "
+                "Any value below 1 would work: use a longer lag."
             )
     np.fill_diagonal(rates, -1 / np.diag(rates))
     unmirrored = np.zeros(rates.shape, dtype=bool)
-    return Given(where, categories.names, "rates", rates, unmirrored, measured=True)
+    return Given(where, categories.names, "rates", rates, unmirrored, lag=lag)

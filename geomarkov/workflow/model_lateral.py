@@ -37,12 +37,26 @@ def lateral_prior(vertical: FloatArray | None, proportions: FloatArray, spacing:
     return Prior(guess, WIDTH_OVER_THICKNESS / beds.sum(), 1.0, 0.25, 0.3)
 
 
+def every_share(site: Site) -> FloatArray:
+    """The proportions in the data, with a trace of each category that they lack."""
+    proportions = np.maximum(observed_proportions(site), 1e-5)
+    return proportions / proportions.sum()
+
+
+def transferred(found: Lateral, theirs: FloatArray, ours: FloatArray) -> Lateral:
+    """A chain learnt elsewhere, with its mean lengths kept as far as our proportions allow."""
+    guess = found.contacts * np.outer(ours / theirs, ours / theirs)
+    contacts = with_lengths(guess, theirs / found.contacts.sum(axis=1), ours)
+    return found._replace(
+        contacts=contacts / contacts.sum(), lengths=found.lengths / contacts.sum()
+    )
+
+
 def estimate_azimuth(site: Site, notes: Notes, trend: Trend | None = None) -> float | None:
     pairs = find_neighbours(site, trend)
     found = None
     if pairs is not None:
-        proportions = np.maximum(observed_proportions(site), 1e-4)
-        proportions /= proportions.sum()
+        proportions = every_share(site)
         vertical = None if site.logs is None else fit_vertical(site.logs, proportions)
         prior = lateral_prior(vertical, proportions, pairs.spacing)
         found = find_anisotropy(pairs, proportions, prior)

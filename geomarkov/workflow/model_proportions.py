@@ -39,9 +39,11 @@ def settle_proportions(
         most = int(np.nanargmax(values))
         room = 1 - total + values[most]
         remedy = f"{'below' if missing.any() else 'at'} {room:.4g}"
+        lacking = f" without {listing(names[missing])}" if missing.any() else ""
         raise InputError(
-            f"model.proportions add up to {total:.4g}, and with every category they must add up "
-            "to 1. " + (f"model.proportions.{names[most]} would work {remedy}." if room > 0 else "")
+            f"model.proportions add up to {total:.4g}{lacking}, and with every category they must "
+            "add up to 1. "
+            + (f"model.proportions.{names[most]} would work {remedy}." if room > 0 else "")
         )
     if not missing.any():
         if abs(total - 1) > 0.002:
@@ -54,7 +56,7 @@ def settle_proportions(
         )
     estimate = np.maximum(estimate, TRACE)
     values[missing] = (1 - total) * estimate[missing] / estimate[missing].sum()
-    return by_name(names.tolist(), values, 6 if stated or givens else 4)
+    return by_name(names.tolist(), values, 6 if stated or givens or values.max() > 0.999 else 4)
 
 
 def _estimate(
@@ -77,7 +79,8 @@ def _estimate(
     if not observed.all():
         unseen = listing(np.array(site.categories.names)[observed == 0])
         notes.say(f"The data have no {unseen}, so the model has only a trace of it.")
-    if trend is not None and trend.overall is not None:
+    # Logs keep their own: a grid's deep, undrilled part would distort what lies on what.
+    if site.logs is None and trend is not None and trend.overall is not None:
         notes.say("The model's proportions are the mean of the local ones over the grid.")
         return trend.overall
     if site.samples is not None and len(site.samples) > MOST_DECLUSTERED:
