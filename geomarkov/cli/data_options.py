@@ -10,7 +10,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 _FILE = {"type": click.Path(path_type=Path, resolve_path=True), "metavar": "FILE"}
 _COLUMN = {"metavar": "COLUMN"}
-_UNIT = {"type": click.Choice(["m", "cm", "ft", "us-ft"], case_sensitive=False)}
+_UNIT = {"type": click.Choice(["m", "cm", "mm", "ft", "us-ft", "in"], case_sensitive=False)}
 
 _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "crs": (
@@ -36,10 +36,35 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "elevation_unit": ("Unit of the ground and of elevations.", _UNIT),
 }
 
-DATA_KEYS = tuple(_OPTIONS)
+# These are left out of --help: the message that calls for one names it.
+_RARER: dict[str, dict[str, Any]] = {
+    **{
+        key: {}
+        for key in ("input_crs", "encoding", "thickness", "z", "collar_layer", "collar_hole")
+    },
+    **{
+        key: {}
+        for key in ("survey_layer", "survey_hole", "survey_depth", "hole_azimuth", "hole_dip")
+    },
+    "decimal": {"type": click.Choice([".", ","])},
+    "dip_from": {"type": click.Choice(["horizontal", "vertical"], case_sensitive=False)},
+    "ungrouped": {"type": click.Choice(["keep", "unknown"], case_sensitive=False)},
+    "unknown": {"multiple": True, "callback": lambda context, option, values: list(values) or None},
+    "groups": _FILE,
+    "map_unit": _UNIT,
+    "dem_unit": _UNIT,
+}
+_SWITCHES = ("swap_axes", "keep_far")
+
+DATA_KEYS = (*_OPTIONS, *_RARER, *_SWITCHES)
 
 
 def data_options(command: Command) -> Command:
     for key, (text, details) in reversed(_OPTIONS.items()):
         command = click.option(f"--{key.replace('_', '-')}", key, help=text, **details)(command)
+    for key, details in _RARER.items():
+        command = click.option(f"--{key.replace('_', '-')}", key, hidden=True, **details)(command)
+    for key in _SWITCHES:
+        name = key.replace("_", "-")
+        command = click.option(f"--{name}/--no-{name}", key, default=None, hidden=True)(command)
     return command

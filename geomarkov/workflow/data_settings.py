@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from geomarkov.data.cleaning_text import hex_colour
 from geomarkov.workflow.settings import Positive, ProjectPath, Settings
 
-Unit = Literal["m", "cm", "ft", "us-ft"]
+Unit = Literal["m", "cm", "mm", "ft", "us-ft", "in"]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -37,6 +37,7 @@ class DataSettings(Settings):
     input_crs: Text | None = Field(
         None, description="CRS of the data's coordinates, whatever their file says."
     )
+    map_unit: Unit | None = Field(None, description="Unit of a site grid's coordinates.")
     swap_axes: bool | None = Field(None, description="Whether x holds northings and y eastings.")
     keep_far: bool | None = Field(None, description="Keep points that lie very far from the rest.")
     encoding: str | None = Field(None, description='Encoding of the text, such as "cp1250".')
@@ -51,11 +52,13 @@ class DataSettings(Settings):
     thickness: Text | None = Field(None, description="Column of the interval's thickness.")
     z: Text | None = Field(None, description="Column of the level of points down a hole.")
     category: Text | None = Field(None, description="Column of the category or description.")
+    code: Text | None = Field(None, description="Column of each category's whole-number code.")
+    colour: Text | None = Field(None, description="Column of each category's colour.")
     vertical: Literal["depth", "elevation"] | None = Field(
         None, description='Whether top, bottom and z are "depth" or "elevation".'
     )
     depth_unit: Unit | None = Field(
-        None, description='Unit of depths and thicknesses: "m", "cm", "ft" or "us-ft".'
+        None, description='Unit of depths and thicknesses: "m", "cm", "mm", "ft", "us-ft" or "in".'
     )
     elevation_unit: Unit | None = Field(None, description="Unit of the ground and of elevations.")
     dem: ProjectPath | None = Field(None, description="Raster of the ground's elevation.")
@@ -111,4 +114,7 @@ class CategorySettings(Settings):
     )
     patterns: list[Text] | None = Field(
         None, description="Words that put a description in it. * stands for any letters."
+    )
+    priority: int | None = Field(
+        None, description="Where patterns of several categories occur, the highest wins."
     )

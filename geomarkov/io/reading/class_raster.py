@@ -18,7 +18,6 @@ from geomarkov.io.surfaces import open_raster
 class ClassRaster(NamedTuple):
     table: Table  # the columns "class", "code" and "colour"
     centres: FloatArray
-    gaps: int
 
 
 def _sidecar(path: Path) -> ElementTree.Element:
@@ -72,4 +71,4 @@ def read_class_raster(path: Path) -> ClassRaster:
     table = Table(path.name, columns, row + 1, crs=crs, undefined_crs=crs is None)
     matrix = np.reshape(tuple(transform)[:6], (2, 3))
     centres = (np.column_stack([column, row]) + 0.5) @ matrix[:, :2].T + matrix[:, 2]
-    return ClassRaster(table, centres, band.size - len(row))
+    return ClassRaster(table, centres)

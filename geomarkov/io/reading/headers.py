@@ -138,10 +138,10 @@ ROLES: dict[str, tuple[str, ...]] = {
     "category": (
         "facies",
         f"(?:major|main|primary)?{_CLASS}(?:{_cut('code', 1)}|{_cut('type', 1)}|{_cut('name', 1)}"
-        f"|{_cut('class', 2)}|id|group|unit)?|geol(?:leg|geol|geo2)",
+        f"|{_cut('class', 2)}|group|unit)?|geol(?:leg|geol|geo2)",
         f"(?:{_CLASS}|geol|driller|drillers)?(?:{_cut('description', 4)}|beschreibung)"
         "|code|classification|legend|gridcode",
-        "type|cat|label|value|dn|symbol",
+        f"type|cat|label|value|dn|symbol|{_CLASS}id",
     ),
     "code": (f"{_CLASS}?(?:code|id|value|no|number)|gridcode|dn|{_CLASS}",),
     "label": (f"{_CLASS}?(?:name|label)|legend",),
@@ -172,6 +172,11 @@ def ranked(role: str, columns: Iterable[str]) -> list[list[str]]:
 def has_role(columns: Iterable[str], *roles: str) -> bool:
     columns = list(columns)
     return any(ranked(role, columns) for role in roles)
+
+
+def names_a_hole(column: str) -> bool:
+    """Whether the name speaks of holes. "site" or "name" may be a district of many samples."""
+    return _PATTERNS["hole"][1].fullmatch(parse_header(column).words.replace(" ", "")) is not None
 
 
 @lru_cache(maxsize=4096)

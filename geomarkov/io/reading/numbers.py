@@ -89,7 +89,7 @@ def read_numbers(
         return Numbers((cells.astype(str) if cells.dtype == "f4" else cells).astype(float), fine)
     if cells.dtype == object and (decimal or table.decimal) != ",":
         try:
-            return Numbers(np.where(cells == "", None, cells).astype(float), fine)
+            return Numbers(np.where(cells == "", np.nan, cells).astype(float), fine)
         except (ValueError, TypeError, OverflowError):
             pass
 

@@ -1,7 +1,7 @@
 """A table as read from any file, before its columns are understood."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -49,6 +49,11 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def select(self, rows: IntArray) -> Self:
+        columns = {name: cells[rows] for name, cells in self.columns.items()}
+        geometry = None if self.geometry is None else self.geometry[rows]
+        return replace(self, columns=columns, rows=self.rows[rows], geometry=geometry)
 
     def coded(self, column: str) -> tuple[IntArray, list[str]]:
         """The column as indices into its distinct texts."""
