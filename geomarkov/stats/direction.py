@@ -50,7 +50,7 @@ class Window(NamedTuple):
     north: float
     level: float  # cosine of the dip
     rise: float  # its sine
-    azimuth_cosine: float
+    azimuth_square: float  # of the tolerance's cosine
     dip_cosine: float
     bandwidth: float
     vertical_bandwidth: float
@@ -76,7 +76,7 @@ def window(direction: Direction, lags: Lags) -> Window:
         _sine(90 - direction.azimuth),
         level,
         rise,
-        _sine(90 - azimuth_tolerance) - SLACK,
+        _sine(90 - azimuth_tolerance) ** 2 - SLACK,
         _sine(90 - dip_tolerance) - SLACK,
         sideways + COINCIDENT,
         across + COINCIDENT,
@@ -92,14 +92,13 @@ def classify(window: Window, east: float, north: float, up: float) -> tuple[int,
     if abs(east * window.north - north * window.east) > window.bandwidth:
         return -1, 0.0
     along = east * window.east + north * window.north
-    in_plan = math.sqrt(east * east + north * north)
-    if in_plan > COINCIDENT and abs(along) < window.azimuth_cosine * in_plan:
+    square = east * east + north * north
+    if along * along < window.azimuth_square * square and square > COINCIDENT**2:
         return -1, 0.0
-    if along < 0:
-        in_plan = -in_plan
+    in_plan = math.sqrt(square) if along >= 0 else -math.sqrt(square)
     if abs(up * window.level - in_plan * window.rise) > window.vertical_bandwidth:
         return -1, 0.0
-    distance = math.sqrt(in_plan * in_plan + up * up)
+    distance = math.sqrt(square + up * up)
     if distance <= COINCIDENT:
         return 0, 0.0
     forward = in_plan * window.level + up * window.rise

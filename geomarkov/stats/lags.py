@@ -53,5 +53,7 @@ def lateral_lags(site: Site) -> Lags | None:
     reach = float(np.hypot(*np.ptp(site.positions, axis=0))) / 2
     even = reach / math.sqrt(len(site.positions))
     # Twinned holes make the nearest neighbour much nearer than the site's real spacing.
-    spacing = round_number(max(site.spacing, even / 2))
+    spacing = max(site.spacing, even / 2)
+    plain = float(f"{spacing:.3g}")  # as a raster or a drilling pattern has it
+    spacing = plain if math.isclose(spacing, plain, rel_tol=1e-6) else round_number(spacing)
     return Lags(spacing, min(LATERAL_LAGS, max(2, math.ceil(reach / spacing))))

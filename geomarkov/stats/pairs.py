@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from geomarkov.data.types import FloatArray, IntArray
+from geomarkov.data.types import BoolArray, FloatArray, IntArray
 from geomarkov.stats.direction import COINCIDENT, Direction, Lags, Window, classify, window
 
 BATCH = 1 << 16
@@ -22,6 +22,12 @@ class Pairs(NamedTuple):
     head: IntArray
     lag: IntArray
     distance: FloatArray
+
+    def select(self, rows: BoolArray | slice) -> "Pairs":
+        return Pairs(self.tail[rows], self.head[rows], self.lag[rows], self.distance[rows])
+
+    def reversed(self) -> "Pairs":
+        return Pairs(self.head, self.tail, self.lag, self.distance)
 
 
 class Tubes(NamedTuple):
@@ -74,7 +80,7 @@ def _first_ahead(along: FloatArray, low: int, high: int, point: int) -> int:
     return low
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, error_model="numpy")
 def _collect(
     tubes: Tubes, view: Window, reach: float, origins: IntArray, pairs: Pairs
 ) -> tuple[int, int]:
@@ -124,7 +130,6 @@ def find_pairs(points: FloatArray, direction: Direction, lags: Lags) -> Iterator
     while len(origins):
         done, found = _collect(tubes, view, lags.reach + COINCIDENT, origins, buffer)
         origins = origins[done:]
-        batch = Pairs._make(values[:found] for values in buffer)
+        batch = buffer.select(slice(found))
         yield batch
-        again = slice(None) if direction.both_ways else np.flatnonzero(batch.distance == 0)
-        yield Pairs(batch.head[again], batch.tail[again], batch.lag[again], batch.distance[again])
+        yield (batch if direction.both_ways else batch.select(batch.distance == 0)).reversed()

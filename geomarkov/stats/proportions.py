@@ -72,10 +72,12 @@ def cell_weights(places: FloatArray, cell: float) -> FloatArray:
     for origin in range(ORIGINS):
         shift = (np.array([origin, origin * 5 % ORIGINS]) + 0.5) / ORIGINS
         east, north = np.floor(scaled + shift).T
-        _, index, crowd = np.unique(
-            east * (north.max() + 1) + north, return_inverse=True, return_counts=True
-        )
-        weights += 1 / (crowd[index] * len(crowd))
+        key = east * (north.max() + 1) + north
+        if key.max() > 4 * len(key):
+            key = np.unique(key, return_inverse=True)[1]
+        index = key.astype(np.int64)
+        crowd = np.bincount(index)
+        weights += 1 / (crowd[index] * np.count_nonzero(crowd))
     return weights / weights.mean()
 
 

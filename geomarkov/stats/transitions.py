@@ -19,6 +19,9 @@ from geomarkov.stats.resampling import Band
 
 UPWARD = Direction(dip=90.0, azimuth_tolerance=90.0)
 LARGEST_TABLE = 4_000_000  # numbers kept for resampling
+CACHED_TABLE = 120_000  # so few stay in the processor's cache, which halves the time
+MANY_SAMPLES = 200_000
+MANY_PLACES = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +63,8 @@ def measure_samples(
     """The transiogram of `count` categories. Samples at one place make no pair."""
     bundle, size = np.zeros(len(samples), dtype=np.int64), 1
     if bands:
-        room = max(8, math.isqrt(LARGEST_TABLE // (lags.count + 1)) // count)
+        numbers = LARGEST_TABLE if len(samples) < MANY_SAMPLES else CACHED_TABLE
+        room = max(8, math.isqrt(numbers // (lags.count + 1)) // count)
         bundle, size = resampling.bundles(samples.group, min(room, resampling.MOST_BUNDLES))
     table = np.zeros((lags.count + 1, size * count, size * count))
     lengths = np.zeros(lags.count + 1)
@@ -107,7 +111,11 @@ def lateral_aim(site: Site, bearing: float) -> Aim | None:
         return None
     tolerance = 22.5 if len(site.positions) >= 30 else 45.0
     thickness = math.inf if site.logs is None else level_step(site.logs, len(site.categories)) / 4
-    return Direction(bearing % 360, 0.0, tolerance, vertical_bandwidth=thickness), lags
+    # Where data abound, a narrow strip has pairs enough and keeps closer to the bearing.
+    width = 2.25 * lags.spacing if len(site.positions) > MANY_PLACES else math.inf
+    return Direction(
+        bearing % 360, 0.0, tolerance, bandwidth=width, vertical_bandwidth=thickness
+    ), lags
 
 
 def measure_direction(

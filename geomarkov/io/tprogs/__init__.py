@@ -1,0 +1,1 @@
+"""The files of T-PROGS 2.1 (Carle, 1999)."""
