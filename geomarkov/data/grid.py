@@ -91,9 +91,15 @@ class Grid:
         return self.frame.to_map(outline * np.array(self.cell[:2]))
 
     def column_at(self, points: FloatArray) -> IntArray:
-        """Flat (dip, strike) index of the column under each map point; -1 outside."""
+        """Flat (dip, strike) index of the column under each map point; -1 outside.
+
+        On a north-up grid an edge belongs to the cell east or south of it, as in a GIS.
+        """
         _, rows, columns = self.shape
-        index = cell_number(self.frame.to_frame(points[..., :2]) / self.cell[:2])
+        distance = self.frame.to_frame(points[..., :2]) / self.cell[:2]
+        index = cell_number(distance)
+        backward = (self.frame.axes[:, 0] == -1) | (self.frame.axes[:, 1] == 1)
+        index -= backward & (np.round(distance, 6) == index) & (index > 0)
         strike, dip = index[..., 0], index[..., 1]
         inside = (strike >= 0) & (strike < columns) & (dip >= 0) & (dip < rows)
         return np.where(inside, dip * columns + strike, -1)

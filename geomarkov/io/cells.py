@@ -3,7 +3,7 @@
 import zipfile
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -18,18 +18,20 @@ from geomarkov.io.atomic import whole_file
 
 
 def save_arrays(path: Path, **arrays: Any) -> None:
+    with whole_file(path) as partial:
+        pack_arrays(partial, **arrays)
+
+
+def pack_arrays(target: Path | BinaryIO, **arrays: Any) -> None:
     """`numpy.savez_compressed` at the fastest level. Values of None are left out."""
-    with (
-        whole_file(path) as partial,
-        zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-    ):
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, array in arrays.items():
             if array is not None:
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                     np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
 
 
-def load_arrays(path: Path) -> dict[str, Any]:
+def load_arrays(path: Path | BinaryIO) -> dict[str, Any]:
     import zlib
 
     try:

@@ -23,6 +23,14 @@ METHODS = {
 
 
 @dataclass(frozen=True, eq=False)
+class Turned:
+    """One model in several orientations."""
+
+    part: CellArray  # (up, dip, strike): which of them applies in each cell, from 1
+    models: tuple[SpatialModel, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
     """All that a realization depends on, besides the method, the seed and its number."""
 
@@ -31,6 +39,7 @@ class Problem:
     model: SpatialModel
     conditioning: Conditioning  # active cells only
     local: ShareArray | None = None  # (up, dip, strike, K) proportions; None is stationary
+    turned: Turned | None = None  # local azimuth and dip, which only `tsim` takes
 
 
 class Simulator(Protocol):

@@ -1,0 +1,42 @@
+"""`geomarkov run`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from geomarkov.cli.console import progress_option, reporter
+from geomarkov.cli.options import FILE, project_from, run_options
+
+
+@click.command()
+@click.option("-o", "--output", type=FILE, default="out", metavar="DIR", help="[default: out]")
+@run_options
+@click.option("--polygons", is_flag=True, default=None, help="Also write a 2-D map as polygons.")
+@click.option("--overwrite", is_flag=True, help="Replace another run in the output folder.")
+@click.option("--scheduler", metavar="ADDRESS", help="Simulate on this Dask scheduler's workers.")
+@progress_option
+def command(
+    output: Path, overwrite: bool, scheduler: str | None, progress_format: str, **options: Any
+) -> None:
+    """Simulate from logs or samples, and write GeoTIFFs and a report.
+
+    INPUT is a data file or a project file. Options override the project file, and whatever is
+    left out is chosen from the data. The same command resumes a run that was stopped.
+    """
+    project = project_from(options)
+    from geomarkov.workflow.run import run_project
+
+    with reporter(progress_format) as out:
+        run_project(
+            project,
+            output,
+            notes=out.notes,
+            workers=options["workers"],
+            overwrite=overwrite,
+            scheduler=scheduler,
+            progress=out.progress,
+        )
+        out.done(
+            output, f"Done. Open {output / 'report.html'}, or the GeoTIFFs beside it in a GIS."
+        )

@@ -1,0 +1,105 @@
+"""The options that every command taking a project or a data file shares."""
+
+import json
+from contextlib import suppress
+from functools import reduce
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from geomarkov.cli.data_options import DATA_KEYS, Command, data_options
+
+if TYPE_CHECKING:
+    from geomarkov.workflow.project import Project
+
+FILE = click.Path(path_type=Path)
+
+
+def sizes(context: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
+    if text is None:
+        return None
+    try:
+        numbers = [float(part) for part in text.split(",")]
+    except ValueError:
+        numbers = []
+    if len(numbers) not in (2, 3):
+        raise click.BadParameter(f'"{text}" should be two or three sizes, such as 10,10,0.5.')
+    return numbers
+
+
+def _keys(context: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> list[Any]:
+    import tomllib
+
+    tables = []
+    for pair in pairs:
+        key, _, value = pair.partition("=")
+        # A shell takes the quotes off, so what is no TOML value is text.
+        for written in (value, json.dumps(value, ensure_ascii=False)):
+            with suppress(tomllib.TOMLDecodeError):
+                tables.append(tomllib.loads(f"{key} = {written if value else ''}"))
+                break
+        else:
+            raise click.BadParameter(f'"{pair}" should be a key and its value: grid.margin=50.')
+    return tables
+
+
+_RUN = [
+    click.argument("source", metavar="INPUT", type=FILE),
+    click.option(
+        "--method",
+        type=click.Choice(["tsim", "mcrf", "cmc", "anneal"], case_sensitive=False),
+        help="How to simulate.",
+    ),
+    click.option("--realizations", type=int, metavar="N", help="How many. [default: 100]"),
+    click.option("--seed", type=int, metavar="S", help="The same seed gives the same cells."),
+    click.option("--cell", metavar="DX,DY[,DZ]", callback=sizes, help="Size of a cell."),
+    click.option("--azimuth", type=float, metavar="DEG", help="Bearing of the dip axis."),
+    click.option("--boundary", type=FILE, metavar="FILE", help="Polygons of the area to cover."),
+    click.option("--like", type=FILE, metavar="FILE", help="A raster whose pixels to match."),
+    click.option(
+        "--workers", type=click.IntRange(1, 1024), metavar="N", help="Cores to use. [default: all]"
+    ),
+    click.option("--rotated", is_flag=True, default=None, help="Write one pixel a rotated cell."),
+    click.option(
+        "--set",
+        "keys",
+        metavar="KEY=VALUE",
+        multiple=True,
+        callback=_keys,
+        help="Any key of the project file, such as local_proportions.source=none. Repeatable.",
+    ),
+]
+
+# The table of the project file that holds each option's key; "" is the top.
+_TABLES = {
+    **dict.fromkeys(["method", "realizations", "seed"], ""),
+    **dict.fromkeys(["cell", "azimuth", "boundary", "like"], "grid"),
+    **dict.fromkeys(["rotated", "polygons"], "output"),
+    **dict.fromkeys(DATA_KEYS, "data"),
+}
+
+
+def run_options(command: Command) -> Command:
+    """INPUT as `source`, `workers`, and the options that `project_from` reads."""
+    command = data_options(command)
+    for option in reversed(_RUN):
+        command = option(command)
+    return command
+
+
+def overrides_from(options: dict[str, Any]) -> dict[str, Any]:
+    """The options that were given, arranged like a project file."""
+    from geomarkov.workflow.project_file import merged
+
+    overrides: dict[str, Any] = {}
+    for key, table in _TABLES.items():
+        if options.get(key) is not None:
+            (overrides.setdefault(table, {}) if table else overrides)[key] = options[key]
+    return reduce(merged, options.get("keys", ()), overrides)
+
+
+def project_from(options: dict[str, Any]) -> "Project":
+    from geomarkov.workflow.project_file import open_project
+
+    return open_project(options["source"], overrides_from(options))

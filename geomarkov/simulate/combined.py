@@ -1,0 +1,67 @@
+"""Simulators made of others: one after another, or side by side in zones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geomarkov.data.types import BoolArray, CellArray, IntArray
+from geomarkov.simulate.interface import Simulator
+from geomarkov.simulate.realize import batches
+
+
+def _fill(simulator: Simulator, cells: CellArray, seed: int, first: int, threads: int) -> None:
+    for batch in batches(range(first, first + len(cells)), simulator.group):
+        simulator.fill(cells[batch.start - first : batch.stop - first], seed, batch.start, threads)
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """The same cells every time, with the data over them."""
+
+    cells: CellArray
+    group = 1
+
+    def fill(self, cells: CellArray, seed: int, first: int, threads: int = 1) -> None:
+        np.copyto(cells, self.cells, where=cells == 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Finished:
+    start: Simulator
+    finish: Simulator
+
+    @property
+    def group(self) -> int:
+        return self.start.group
+
+    def fill(self, cells: CellArray, seed: int, first: int, threads: int = 1) -> None:
+        self.start.fill(cells, seed, first, threads)
+        # Another seed, in case both steps are one method with the same streams.
+        _fill(self.finish, cells, seed + 2**63, first, threads)
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    cells: BoolArray
+    categories: IntArray  # those of the site that the zone's simulator knows, rising
+    simulator: Simulator
+
+
+@dataclass(frozen=True, eq=False)
+class Zoned:
+    """Zones are simulated apart: their boundaries are contacts that no body crosses."""
+
+    zones: tuple[Zone, ...]
+
+    @property
+    def group(self) -> int:
+        return max(zone.simulator.group for zone in self.zones)
+
+    def fill(self, cells: CellArray, seed: int, first: int, threads: int = 1) -> None:
+        for number, zone in enumerate(self.zones):
+            codes = np.append(0, zone.categories + 1).astype(np.uint8)
+            own_codes = np.zeros(256, dtype=np.uint8)
+            own_codes[codes] = np.arange(len(codes))
+            own = own_codes[cells] * zone.cells
+            _fill(zone.simulator, own, seed + number * 2**64, first, threads)
+            np.copyto(cells, codes[own], where=zone.cells & (cells == 0))

@@ -1,0 +1,51 @@
+"""Sequential simulation by cokriging, then quenching (Carle, 1999)."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from geomarkov.data.messages import Notes
+
+if TYPE_CHECKING:
+    from geomarkov.simulate.interface import Problem, Simulator
+
+
+@dataclass(frozen=True)
+class Options:
+    """Cokriging and quenching, as in T-PROGS's TSIM."""
+
+    neighbours: int = field(
+        default=8, metadata={"description": "Data, and simulated cells, in each cokriging."}
+    )
+    sweeps: int = field(
+        default=4, metadata={"description": "Most sweeps of quenching; 0 turns it off."}
+    )
+    tolerance: float = field(
+        default=0.002,
+        metadata={"description": "RMS error in transition probability at which quenching ends."},
+    )
+    proportion_tolerance: float = field(
+        default=0.004,
+        metadata={"description": "How far a realization's proportions may stray by chance."},
+    )
+
+    def __post_init__(self) -> None:
+        for name, low, high in [
+            ("neighbours", 1, 32),
+            ("sweeps", 0, 1000),
+            ("tolerance", 0, 1),
+            ("proportion_tolerance", 0, 1),
+        ]:
+            if not low <= getattr(self, name) <= high:
+                raise ValueError(f"{name} must be from {low} to {high}")
+
+
+def prepare(problem: "Problem", options: Options, notes: Notes) -> "Simulator":
+    from geomarkov.simulate.tsim_steps import Tsim
+
+    return Tsim.of(problem, options, simulate=True)
+
+
+def prepare_finish(problem: "Problem", options: Options, notes: Notes) -> "Simulator":
+    from geomarkov.simulate.tsim_steps import Tsim
+
+    return Tsim.of(problem, options, simulate=False)

@@ -1,0 +1,160 @@
+"""The `tsim` method made ready for a problem: cokriging of the data, the path, and quenching."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from geomarkov.data.types import CellArray, FloatArray, ShareArray
+from geomarkov.simulate import lanes
+from geomarkov.simulate.cokrige_data import cokrige_data
+from geomarkov.simulate.cokrige_path import Path, passes_for, path_for, simulate
+from geomarkov.simulate.covariance import CellModel
+from geomarkov.simulate.interface import Problem
+from geomarkov.simulate.quench import Map, Padding, Quench
+from geomarkov.simulate.quench_classes import classify, tilted
+from geomarkov.simulate.quench_targets import Targets, local_targets, stationary_targets
+from geomarkov.simulate.streams import generator
+from geomarkov.simulate.tsim import Options
+
+
+@dataclass(frozen=True, eq=False)
+class Tsim:
+    options: Options
+    part: CellArray  # which of the models applies, from 1; 0 in data and inactive cells
+    means: ShareArray  # (cells, K) given the data, or (1, K)
+    paths: dict[int, Path]  # by part; none if the cells are only to be quenched
+    quenches: list[Quench]
+    group = 1
+
+    @classmethod
+    def of(cls, problem: Problem, options: Options, *, simulate: bool) -> Self:
+        grid, data, turned = problem.grid, problem.conditioning, problem.turned
+        part = grid.active.astype(np.uint8) if turned is None else turned.part * grid.active
+        part.ravel()[data.cells] = 0
+        models = [problem.model] if turned is None else turned.models
+        targets = {
+            label: _targets(problem, CellModel(model, grid.cell, grid.shape), part == label)
+            for label, model in enumerate(models, 1)
+            if (part == label).any()
+        }
+        means = _means(problem, part, targets, options.neighbours)
+        paths = {}
+        if simulate and targets:
+            commonest = max(targets, key=lambda label: np.count_nonzero(part == label))
+            passes = passes_for(targets[commonest].model)
+            paths = {
+                n: path_for(passes, one.model, options.neighbours) for n, one in targets.items()
+            }
+        quenches = _quenches(problem, part, means, targets) if options.sweeps and targets else []
+        return cls(options, part, means, paths, quenches)
+
+    def fill(self, cells: CellArray, seed: int, first: int, threads: int = 1) -> None:
+        with _spread(threads) as spread:
+            for number, one in enumerate(cells, first):
+                if self.paths:
+                    self._draw(one, generator(seed, "path", number), spread, threads)
+                if self.quenches:
+                    self._quench(one, generator(seed, "quench", number), spread)
+
+    def _draw(
+        self, cells: CellArray, random: np.random.Generator, spread: Map, threads: int
+    ) -> None:
+        shift, key = random.integers(2**20, size=3), random.integers(2**63, dtype=np.uint64)
+        like = lanes.like_for(self.means.shape[1])
+
+        def draw(label: int, passes: tuple[int, int], shares: int, share: int) -> None:
+            where = (self.part, label, self.means, self.paths[label], passes)
+            simulate(cells, *where, shift, key, (share, shares), like)
+
+        steps = next(iter(self.paths.values())).step
+        if threads == len(self.paths) == 1:
+            return draw(next(iter(self.paths)), (0, len(steps)), 1, 0)
+        for number, step in enumerate(steps):
+            shares = threads if cells.size > 20_000 * step.prod() else 1
+            for label in self.paths:
+                work = partial(draw, label, (number, number + 1), shares)
+                list((spread if shares > 1 else map)(work, range(shares)))
+        return None
+
+    def _quench(self, cells: CellArray, random: np.random.Generator, spread: Map) -> None:
+        padding, options = self.quenches[0].padding, self.options
+        padded = padding.padded(cells)
+        for quench in self.quenches:
+            totals = _totals(quench, options.proportion_tolerance, random)
+            quench.run(padded, totals, options.sweeps, options.tolerance, random, spread)
+        cells[...] = padding.inside(padded)
+
+
+@contextmanager
+def _spread(threads: int) -> Iterator[Map]:
+    if threads == 1:
+        yield map
+    else:
+        with ThreadPoolExecutor(threads) as pool:
+            yield pool.map
+
+
+def _targets(problem: Problem, model: CellModel, wanted: np.ndarray) -> Targets:
+    if problem.local is None:
+        return stationary_targets(model)
+    return local_targets(model, problem.local, wanted, problem.grid.active, problem.conditioning)
+
+
+def _means(
+    problem: Problem, part: CellArray, targets: dict[int, Targets], neighbours: int
+) -> ShareArray:
+    data, p = problem.conditioning, problem.model.proportions.astype(np.float32)
+    if problem.local is None:
+        means = np.tile(p, (part.size if len(data) else 1, 1))
+    else:
+        means = np.array(problem.local, np.float32, copy=bool(len(data)) or None, order="C")
+        means = means.reshape(-1, len(p))
+    if len(data):
+        for label, one in targets.items():
+            cokrige_data(means, part == label, data, one.model, neighbours)
+        means[data.cells] = data.shares
+    return means
+
+
+def _quenches(
+    problem: Problem, part: CellArray, means: ShareArray, targets: dict[int, Targets]
+) -> list[Quench]:
+    data = problem.conditioning
+    kinds = np.zeros(part.shape, dtype=np.uint16)
+    found, first = [], 1
+    for label, one in targets.items():
+        own, expected = classify(means, part == label, data)
+        if len(one.lags) == 0 or first + len(expected) > 2**16:
+            continue
+        np.add(own, first - 1, out=kinds, where=own > 0)
+        if problem.local is None and len(targets) == 1:
+            # As in TSIM, the whole grid has the model's proportions, as far as the data allow.
+            totals = problem.model.proportions * problem.grid.active_cells - data.shares.sum(axis=0)
+            expected = tilted(
+                expected, np.maximum(totals, 0), 1 + 0.3 * (1 - len(data) / part.size) ** 8
+            )
+        found.append((first, expected, one))
+        first += len(expected)
+    if not found:
+        return []
+    up, dip, strike = np.abs(np.vstack([one.lags for *_, one in found])).max(axis=0).tolist()
+    padding = Padding(problem.grid.shape, (up, dip, strike))
+    padded = padding.padded(kinds)
+    return [Quench.of(padding, padded, *one) for one in found]
+
+
+def _totals(quench: Quench, tolerance: float, random: np.random.Generator) -> FloatArray:
+    """Cells of each category, differing between realizations as a sample of that size would."""
+    expected, model = quench.expected, quench.targets.model
+    totals, size = expected.sum(axis=0), expected.sum()
+    shares = expected / expected.sum(axis=1, keepdims=True)
+    noise = np.sqrt(expected) * random.standard_normal(expected.shape)
+    body = np.minimum(np.maximum(2 / model.decay, 1), model.shape).prod()
+    change = (noise - shares * noise.sum(axis=1, keepdims=True)).sum(axis=0) * np.sqrt(body)
+    excess = (np.abs(change) / (np.minimum(tolerance * size, 0.1 * totals) + 1e-9)).max()
+    return totals + change * (np.tanh(excess) / excess if excess else 0)

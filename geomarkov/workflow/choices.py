@@ -1,0 +1,113 @@
+"""Choices that a run makes before it lays the grid, and combinations that it refuses."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.site import Site
+from geomarkov.workflow import local, modelling
+from geomarkov.workflow.data_settings import CategorySettings
+from geomarkov.workflow.grid_settings import GridSettings
+from geomarkov.workflow.model_file import with_saved
+from geomarkov.workflow.project import Project
+
+
+def check_combination(project: Project) -> None:
+    grid = project.grid
+    if project.section is not None:
+        for key in ("boundary", "like", "counts", "margin", "azimuth"):
+            if getattr(grid, key):
+                raise InputError(f"A section's grid lies along its line, so remove grid.{key}.")
+        if project.local_proportions.rasters or project.local_proportions.covariates:
+            raise InputError(
+                "A section cannot take local proportions from rasters. Remove them, or simulate "
+                "in 3-D and draw the section with geomarkov plot."
+            )
+        if project.orientation and (project.orientation.azimuth or project.orientation.lines):
+            raise InputError("A section has no width to turn bodies in. Give only orientation.dip.")
+    if project.orientation and (project.method not in (None, "tsim") or project.finish == "anneal"):
+        raise InputError(
+            "Only tsim follows local azimuths and dips. Use that method, or remove [orientation]."
+        )
+    if project.start is not None and project.zones:
+        raise InputError("A start raster is finished as one piece. Remove either start or [zones].")
+
+
+def named_categories(project: Project) -> dict[str, CategorySettings]:
+    """Without data, the names in the model's proportions are the categories, in that order."""
+    if project.data is not None or project.categories:
+        return project.categories
+    names = with_saved(project.model).proportions or ()
+    return {name: CategorySettings(code=code) for code, name in enumerate(names, 1)}
+
+
+def with_categories(project: Project, site: Site) -> Project:
+    """The project with each category's code and colour written out."""
+    found = site.categories
+    given = {name.strip().casefold(): one for name, one in project.categories.items()}
+    categories = {
+        name: given.get(name.casefold(), CategorySettings()).model_copy(
+            update={"code": code, "colour": colour}
+        )
+        for name, code, colour in zip(found.names, found.codes, found.colours, strict=True)
+    }
+    return project.changed(categories=categories)
+
+
+def method_for(site: Site) -> Literal["tsim", "mcrf"]:
+    return "tsim"
+
+
+def grid_choices(project: Project, site: Site, notes: Notes) -> tuple[GridSettings, float | None]:
+    """The grid's settings with azimuth and vertical axis, and the azimuth if bodies have one."""
+    settings = project.grid.model_copy(update=_from_the_input(project, site, notes))
+    if site.logs is not None and settings.vertical is None:
+        limited = any(one is not None for one in (settings.top, settings.bottom, settings.counts))
+        in_elevations = limited or project.section or project.orientation or project.start
+        vertical = "elevation" if in_elevations else local.choose_vertical(site, notes)
+        settings = settings.model_copy(update={"vertical": vertical})
+    if project.section is not None:
+        return settings, None
+    if settings.like is not None:
+        from geomarkov.workflow.grid_plan import like_plan
+
+        own = like_plan(settings.like, site).frame.azimuth
+        if settings.azimuth is not None and abs((settings.azimuth - own + 180) % 360 - 180) > 1e-6:
+            raise InputError(
+                f"The cells match {settings.like.name}, whose azimuth is {own:g}°. To turn the "
+                f"bodies within that grid, give orientation.azimuth = {settings.azimuth:g} instead."
+            )
+        return settings, own
+    if settings.azimuth is not None or settings.counts is not None or not site.has_data:
+        return settings, settings.azimuth or 0.0
+    trend = local.site_trend(project.local_proportions, site)
+    azimuth = modelling.choose_azimuth(site, notes, trend, settings=project.model)
+    return settings.model_copy(update={"azimuth": azimuth or 0.0}), azimuth
+
+
+def _from_the_input(project: Project, site: Site, notes: Notes) -> dict[str, Any]:
+    """A raster or polygons that came in as samples go out on the same cells."""
+    grid, data = project.grid, project.data
+    if grid.cell or grid.like or grid.azimuth or site.logs is not None:
+        return {}
+    from geomarkov.workflow.grid_plan import shares_crs
+
+    if project.start is not None and shares_crs(project.start, site):
+        return {"like": project.start}
+    if data is None or site.samples is None:
+        return {}
+    from geomarkov.io.reading.files import is_raster
+
+    if is_raster(data.path) and shares_crs(data.path, site):
+        notes.say(f"The cells are the pixels of {data.path.name}.")
+        return {"like": data.path}
+    if data.spacing is None or grid.boundary is not None:
+        return {}
+    low = np.floor(site.positions.min(axis=0) / data.spacing)
+    counts = np.floor(site.positions.max(axis=0) / data.spacing) - low + 1
+    return {
+        "cell": (data.spacing, data.spacing),
+        "origin": tuple((low * data.spacing).tolist()),
+        "counts": tuple(int(count) for count in counts),
+    }

@@ -1,0 +1,221 @@
+"""A run, from a project to its output folder."""
+
+import hashlib
+import io
+import json
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geomarkov._version import __version__
+from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.types import CellArray
+from geomarkov.ensemble.probability import add_to_counts
+from geomarkov.io.atomic import write_bytes
+from geomarkov.io.cells import load_arrays
+from geomarkov.io.geotiff import GeoTiffs
+from geomarkov.io.layout import raster_shape
+from geomarkov.io.result import Result
+from geomarkov.workflow import engine, limits
+from geomarkov.workflow.api import Source, project_of
+from geomarkov.workflow.folder import claimed, realization_files
+from geomarkov.workflow.outputs import Encoder, summary_of, write_summaries
+from geomarkov.workflow.prepare import Laid, Prepared, lay_out, settle, simulator_for
+from geomarkov.workflow.project import Project
+
+Progress = Callable[[str, int, int], None]
+
+
+def run(
+    source: Source = None,
+    output: str | PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    overwrite: bool = False,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Result:
+    """Simulate from a (Geo)DataFrame, a data file or a project file, and write the output folder.
+
+    `settings` are the project file's keys and tables, such as `realizations=50` or
+    `model={"proportions": {...}}`. Keys of [data], [grid] and [output] need no table:
+    `category="LITH"`, `cell=(10, 10, 0.5)`. With no `output`, the folder is a temporary one that
+    lasts as long as the result. `progress` is called with a step's name, its count and its total.
+    """
+    from tempfile import TemporaryDirectory
+
+    scratch = TemporaryDirectory(prefix="geomarkov-") if output is None else None
+    folder = Path(scratch.name if scratch else output)  # type: ignore[arg-type]
+    project = project_of(source, settings, folder)
+    result = run_project(
+        project,
+        folder,
+        workers=workers,
+        overwrite=overwrite,
+        scheduler=scheduler,
+        progress=progress,
+    )
+    vars(result)["_scratch"] = scratch
+    return result
+
+
+def run_project(
+    project: Project,
+    folder: Path,
+    *,
+    notes: Notes | None = None,
+    workers: int | None = None,
+    overwrite: bool = False,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    notes, report = notes or Notes(), progress or (lambda step, done, total: None)
+    with ExitStack() as stack:
+        stack.enter_context(saying_when_compiling(notes))
+        client = None
+        if scheduler is not None:
+            from geomarkov.workflow import cluster
+
+            client = stack.enter_context(cluster.connected(scheduler))
+        target = stack.enter_context(claimed(folder, overwrite))
+        report("Reading the data", 0, 0)
+        laid = lay_out(project, notes)
+        cores = _affordable(laid, folder, engine.cores(workers), notes)
+        report("Fitting the model", 0, 0)
+        prepared = settle(laid, notes)
+        project, problem = prepared.project, prepared.problem
+        simulator = simulator_for(prepared, notes)
+        done = target.begin(_fingerprint(prepared), project.realizations)
+
+        tiffs = GeoTiffs.of(problem.grid, prepared.site, project.output.rotated)
+        encoder = Encoder(tiffs, prepared.site.categories, keep_cells=client is None)
+        job = engine.Job(problem, simulator, project.seed, encoder)
+        tally = _Tally(prepared, report)
+        for number in done:
+            if (cells := _stored(folder, number)) is not None:
+                tally.add(number - 1, cells)
+        if tally.shares:
+            _aside(notes, f"{len(tally.shares)} realizations of this run are already in {folder}.")
+        missing = [n for n in range(project.realizations) if n not in tally.shares]
+        made = (
+            cluster.simulate_on(client, job, missing, notes)
+            if client
+            else engine.simulate(job, missing, cores)
+        )
+        report("Simulating", len(tally.shares), project.realizations)
+        for number, (cells, files) in made:
+            for name, content in files.items():
+                write_bytes(folder / name, content)
+            tally.add(number, load_arrays(io.BytesIO(content))["cells"] if cells is None else cells)
+        del job, simulator, made  # their tables are as large as the summaries
+
+        report("Writing the summaries", 0, 0)
+        shares = [tally.shares[number] for number in range(project.realizations)]
+        result = Result(folder, summary_of(prepared, shares, notes))
+        result.counts, result.grid, result.site = tally.counts, problem.grid, prepared.site
+        with target.staged() as stage:
+            write_summaries(stage, result, prepared, encoder, cores)
+    return result
+
+
+class _Tally:
+    """Running counts, so that no more than a few realizations are ever in memory."""
+
+    def __init__(self, prepared: Prepared, report: Progress) -> None:
+        self.grid, self.report = prepared.problem.grid, report
+        self.total = prepared.project.realizations
+        self.counts = np.zeros((len(prepared.site.categories), *self.grid.shape), dtype=np.uint16)
+        self.shares: dict[int, list[float]] = {}
+
+    def add(self, number: int, cells: CellArray) -> None:
+        totals = add_to_counts(self.counts, cells)
+        self.shares[number] = [round(total / self.grid.active_cells, 7) for total in totals]
+        self.report("Simulating", len(self.shares), self.total)
+
+
+def _stored(folder: Path, number: int) -> CellArray | None:
+    """A realization of an earlier start of this run, unless a file of it is lost or damaged."""
+    paths = [folder / name for name in realization_files(number)]
+    try:
+        return load_arrays(paths[-1])["cells"] if all(map(Path.exists, paths)) else None
+    except InputError:
+        return None
+
+
+def _aside(notes: Notes, text: str) -> None:
+    """Tell the user something that is no part of the result."""
+    if notes.listener:
+        notes.listener("note", text)
+
+
+def _affordable(laid: Laid, folder: Path, cores: int, notes: Notes) -> int:
+    """Refuse what the disk cannot hold, and return as many workers as the memory can."""
+    grid, project, categories = laid.grid, laid.project, len(laid.site.categories)
+    if project.output.polygons and not grid.is_map:
+        raise InputError("Polygons are written for 2-D maps only. Remove --polygons.")
+    height, width = raster_shape(grid, project.output.rotated)
+    if height * width > limits.MOST_PIXELS:
+        raise InputError(
+            f"North-up GeoTIFFs of these cells would be {width:,} × {height:,} pixels. Give "
+            "squarer or larger cells with --cell, or write one pixel a cell with --rotated."
+        )
+    pixels = min(
+        height * width / grid.active[0].size, 2.1 * max(grid.cell[:2]) / min(grid.cell[:2])
+    )
+    present = len(list((folder / "cells").glob("realization_*.npz")))
+    disk = limits.disk_needed(
+        grid.active_cells, pixels, categories, max(project.realizations - present, 0)
+    )
+    limits.check_disk(folder, disk)
+    memory = limits.memory_needed(grid.active.size, categories, cores)
+    while cores > 1 and memory > 1e9 and memory > 0.8 * limits.machine_memory():
+        cores -= 1
+        memory = limits.memory_needed(grid.active.size, categories, cores)
+    _aside(
+        notes,
+        f"The run needs about {limits.size_text(memory)} of memory and {limits.size_text(disk)} of disk.",
+    )
+    return cores
+
+
+def _fingerprint(prepared: Prepared) -> str:
+    """Names what the realizations depend on: the content of files, not where they lie."""
+    project, problem, grid = prepared.project, prepared.problem, prepared.problem.grid
+    unused = {"data": True, "realizations": True, "measure": True, "output": {"polygons"}}
+    facts = [__version__, project.model_dump(exclude=unused), repr(grid.frame), grid.bottom]
+    text = json.dumps([*facts, prepared.site.crs], sort_keys=True, default=lambda path: "")
+    digest = hashlib.sha256(text.encode())
+    arrays = [grid.datum, grid.stretch, problem.local, prepared.start, prepared.site.positions]
+    arrays += [problem.conditioning.cells, problem.conditioning.shares]
+    for part in prepared.parts:
+        turned = part.problem.turned if part.problem else None
+        arrays += [part.cells, turned.part if turned else None]
+        digest.update(repr([(m.azimuth, m.dip) for m in turned.models] if turned else "").encode())
+    for array in arrays:
+        if array is not None and array.size:
+            digest.update(np.ascontiguousarray(array).data.cast("B"))
+    return digest.hexdigest()
+
+
+@contextmanager
+def saying_when_compiling(notes: Notes) -> Iterator[None]:
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        said = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.said:
+                self.said = True
+                _aside(notes, "Compiling for this computer. That happens once, in under a minute.")
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
