@@ -1,0 +1,1 @@
+"""Realizations in the formats of other programs."""
