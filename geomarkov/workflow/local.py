@@ -1,55 +1,224 @@
-"""The step of a run that settles the local proportions."""
+"""The step of a run that settles the local proportions and the vertical axis."""
 
+from dataclasses import dataclass, field, replace
 from typing import Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from geomarkov.data.grid import Grid
 from geomarkov.data.ground import interpolate_ground
-from geomarkov.data.messages import Notes
+from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, ShareArray
-from geomarkov.model.local.evidence import gather
-from geomarkov.model.local.lattice import on_grid
-from geomarkov.model.local.mixture import learn, probes
+from geomarkov.model.local.choices import axis_parts, best_stationary, is_better
+from geomarkov.model.local.evidence import gather, trend_places
+from geomarkov.model.local.lattice import blocks, mean_shares
+from geomarkov.model.local.mixture import Learner
 from geomarkov.model.trend import Trend
+from geomarkov.workflow.local_learnt import Learnt
+from geomarkov.workflow.local_rasters import ROUNDING, GivenProportions
 from geomarkov.workflow.local_settings import LocalSettings
+
+FEWEST_PLACES = 3
+
+
+@dataclass
+class _Choice:
+    """What the data alone decide, and what was said about it."""
+
+    source: Literal["data", "rasters", "none"]
+    notes: Notes = field(default_factory=Notes)
+    trend: Trend | None = None
+    learnt: Learnt | None = None
+    given: GivenProportions | None = None
+
+
+# Learning takes seconds, and several steps of a run ask for it. It is kept as long as its site.
+_learners: WeakKeyDictionary[Site, Learner] = WeakKeyDictionary()
+_choices: WeakKeyDictionary[Site, dict[str, _Choice]] = WeakKeyDictionary()
 
 
 def resolve_local(
     settings: LocalSettings, site: Site, grid: Grid, notes: Notes
 ) -> tuple[LocalSettings, ShareArray | None, Trend | None]:
     """The settings with every choice made, the proportions on the grid, and those at the data."""
-    if settings.source == "none" or not site.has_data:
-        return settings.model_copy(update={"source": "none"}), None, None
-    evidence = gather(site)
-    mixture = learn(evidence)
-    local = on_grid(mixture.predict, grid, _ground(site, grid), len(site.categories))
-    rows = probes(evidence, 100_000)
-    held_out = mixture.predict(evidence.places.select(rows)).astype(np.float64)
-    notes.say("Local proportions are learnt from the data.")
-    trend = Trend(evidence.samples(rows), held_out)
-    return settings.model_copy(update={"source": "data"}), local, trend
+    choice = _choice(settings, site)
+    for text in choice.notes.choices:
+        notes.say(text)
+    for text in choice.notes.warnings:
+        notes.warn(text)
+    local = None
+    if choice.learnt is not None:
+        local = choice.learnt.on_grid(grid, _ground(site, grid), notes)
+    elif choice.given is not None:
+        local = _given_on_grid(choice.given, grid, _ground(site, grid), notes)
+    trend = choice.trend
+    if trend is not None and local is not None:
+        trend = replace(trend, overall=mean_shares(local, grid))
+    return settings.model_copy(update={"source": choice.source}), local, trend
 
 
 def site_trend(settings: LocalSettings, site: Site) -> Trend | None:
     """The local proportions at the data, which need no grid. None if the site is stationary."""
-    if settings.source == "none" or not site.has_data:
-        return None
-    evidence = gather(site)
-    rows = probes(evidence, 100_000)
-    held_out = learn(evidence).predict(evidence.places.select(rows)).astype(np.float64)
-    return Trend(evidence.samples(rows), held_out)
+    return _choice(settings, site).trend
 
 
 def choose_vertical(site: Site, notes: Notes) -> Literal["elevation", "depth"]:
-    """Whether the grid's layers should be level or follow the ground."""
+    """Whether the grid's layers should be level or follow the ground.
+
+    Level layers are the easier to use, so depth has to earn its place: by predicting clearly
+    better, or as well where level layers would spend most of their cells on air and unlogged rock.
+    """
+    if site.logs is None:
+        return "elevation"
+    learner = _learner(site)
+    data = learner.evidence
+    if len(data.follows) == 1 or data.clusters < FEWEST_PLACES:
+        return "elevation"
+    level, following = axis_parts(learner, 0.0), axis_parts(learner, 1.0)
+    logged = np.median(np.bincount(data.places.column, data.weight)) * data.step
+    hilly = np.ptp(data.places.ground) > logged
+    scores = (
+        f"held-out holes have a Brier score of {following.sum():.3f} by depth and "
+        f"{level.sum():.3f} by elevation"
+    )
+    if is_better(learner, following, level) or (hilly and following.sum() <= level.sum()):
+        notes.say(
+            f'Layers follow the ground: {scores}. For level ones, set grid.vertical = "elevation".'
+        )
+        return "depth"
+    notes.say(f'Layers are level: {scores}. To follow the ground, set grid.vertical = "depth".')
     return "elevation"
 
 
+def _learner(site: Site) -> Learner:
+    if site not in _learners:
+        _learners[site] = Learner(gather(site))
+    return _learners[site]
+
+
+def _choice(settings: LocalSettings, site: Site) -> _Choice:
+    made, key = _choices.setdefault(site, {}), repr(settings)
+    if key not in made:
+        made[key] = choice = _choose(settings, site)
+        unused = [
+            *(() if choice.source == "rasters" else settings.rasters.values()),
+            *(() if choice.source == "data" else settings.covariates),
+        ]
+        if unused:
+            choice.notes.warn(
+                f'With local_proportions.source = "{choice.source}", these rasters are not used: '
+                f"{listing(path.name for path in unused)}."
+            )
+    return made[key]
+
+
+def _choose(settings: LocalSettings, site: Site) -> _Choice:
+    if settings.source == "none":
+        return _Choice("none")
+    if settings.source == "rasters" or (settings.source == "auto" and settings.rasters):
+        return _given(settings, site)
+    if site.has_data and _learner(site).evidence.clusters >= FEWEST_PLACES:
+        return _learnt(settings, site)
+    if settings.source == "data" or settings.covariates:
+        raise InputError(
+            f"Local proportions can only be learnt from data at {FEWEST_PLACES} or more separate "
+            'places. Give local_proportions.rasters, or set local_proportions.source = "none".'
+        )
+    choice = _Choice("none")
+    if site.has_data:
+        choice.notes.say("One stationary chain is used: a trend needs data at more places.")
+    return choice
+
+
+def _learnt(settings: LocalSettings, site: Site) -> _Choice:
+    choice, learner = _Choice("data"), _learner(site)
+    learnt = Learnt.of(learner, settings.covariates, site, choice.notes)
+    held_out = f"held-out {'samples' if site.logs is None else 'holes'}"
+    reason = f"{held_out} have a Brier score of {learnt.parts.sum():.3f} with them"
+    if settings.source == "auto":
+        stationary = best_stationary(learner)
+        reason += f" and about {stationary.parts.sum():.3f} without"
+        if not is_better(learner, learnt.parts, stationary.parts):
+            if not stationary.spans_site:
+                choice.source = "none"
+                choice.notes.say(
+                    f"One stationary chain is used, as local proportions bring no clear gain: "
+                    f'{reason}. To use them, set local_proportions.source = "data".'
+                )
+                return choice
+            reason += ", and bodies are too long for the site to be called stationary"
+    choice.notes.say(
+        f"Local proportions are learnt from the data: {reason}. "
+        'For one stationary chain, set local_proportions.source = "none".'
+    )
+    choice.notes.say(learnt.description())
+    samples, places = trend_places(site, learner.evidence)
+    choice.learnt, choice.trend = learnt, Trend(samples, learnt.at(places))
+    return choice
+
+
+def _given(settings: LocalSettings, site: Site) -> _Choice:
+    choice, names = _Choice("rasters"), site.categories.names
+    overall = (
+        _learner(site).evidence.proportions if site.has_data else np.ones(len(names)) / len(names)
+    )
+    choice.given = given = GivenProportions.opened(
+        settings.rasters, site, np.maximum(overall, 1e-3)
+    )
+    rest = [name for index, name in enumerate(names) if index not in given.sources]
+    how = "as in the data" if site.has_data else "equally"
+    choice.notes.say(
+        "Local proportions are taken from rasters."
+        + (f" What they leave is shared {how} by {listing(rest)}." if len(rest) > 1 else "")
+    )
+    if site.has_data:
+        samples, places = trend_places(site, _learner(site).evidence)
+        values = given.read(places)
+        choice.trend = Trend(samples, given.completed(values))
+        denied = values[np.arange(len(samples)), samples.category] == 0
+        if denied.any():
+            choice.notes.warn(
+                f"The data have {listing(names[k] for k in np.unique(samples.category[denied]))} "
+                "where the rasters give that a proportion of 0. The data are honoured."
+            )
+    return choice
+
+
+def _given_on_grid(
+    given: GivenProportions, grid: Grid, ground: FloatArray, notes: Notes
+) -> ShareArray:
+    count, indices = len(given.overall), list(given.sources)
+    local = np.empty((*grid.shape, count), dtype=np.float32)
+    empty, unbalanced = np.zeros(len(indices)), 0
+    for block in blocks(grid, ground, count):
+        values, active = given.read(block.places), block.of(grid.active)
+        block.write(local, given.completed(values))
+        empty += np.isnan(values[active][:, indices]).sum(axis=0)
+        excess = np.nansum(values[active], axis=1) - 1
+        short = (excess < -ROUNDING) & ~np.isnan(values[active]).any(axis=1)
+        unbalanced += int(np.count_nonzero((excess > ROUNDING) | short))
+    for source, cells in zip(given.sources.values(), empty, strict=True):
+        if cells == grid.active_cells:
+            raise InputError(
+                f"{source.path.name} has no value on the grid. Check its place and CRS."
+            )
+        if cells:
+            notes.warn(
+                f"{source.path.name} has no value in {int(cells):,} of the {grid.active_cells:,} "
+                "cells. There its category shares what the other rasters leave."
+            )
+    if unbalanced:
+        notes.warn(f"The rasters of proportions are rescaled to sum to 1 in {unbalanced:,} cells.")
+    return local
+
+
 def _ground(site: Site, grid: Grid) -> FloatArray:
-    if site.logs is None:
+    if grid.is_map:
         return np.zeros(grid.shape[1:])
     if grid.ground is not None:
         return grid.ground
+    if site.logs is None:
+        return grid.elevation(grid.edges[-1:])[0]
     return interpolate_ground(site.logs.collars, grid.centres())

@@ -1,8 +1,8 @@
 """The `[local_proportions]` table of a project file."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from geomarkov.workflow.settings import ProjectPath, Settings
 
@@ -24,3 +24,9 @@ class LocalSettings(Settings):
     covariates: tuple[ProjectPath, ...] = Field(
         (), description="Rasters to learn the proportions from: terrain, geophysics, imagery."
     )
+
+    @model_validator(mode="after")
+    def _rasters_are_given(self) -> Self:
+        if self.source == "rasters" and not self.rasters:
+            raise ValueError('source = "rasters" needs rasters beside it')
+        return self

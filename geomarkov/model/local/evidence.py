@@ -1,32 +1,35 @@
 """Logs or samples arranged in vertical columns, for learning local proportions."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from geomarkov.data.logs import Logs, expand
+from geomarkov.data.logs import Logs
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, IntArray
 
-if TYPE_CHECKING:
-    from scipy.spatial import KDTree
-
 MOST_SAMPLES = 1_000_000
+# Denser maps, such as a raster with gaps, are thinned: their detail is the chain's to simulate.
+MOST_MAP_SAMPLES = 10_000
+MOST_TREND_SAMPLES = 200_000
+PATCHES, PATCH = 100, 300
+
+Value_co = TypeVar("Value_co", covariant=True)
 
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """Points in vertical columns. Those of column c are the rows start[c]:start[c + 1]."""
+    """Points in vertical columns. Column c has the rows start[c]:start[c + 1], from the top."""
 
     position: FloatArray  # (columns, 2): easting, northing
     ground: FloatArray  # (columns,)
     cluster: IntArray  # (columns,): whose data must not be used here; -1 for none
     start: IntArray
     elevation: FloatArray  # (points,)
-    covariates: FloatArray  # (points, any)
 
     def __len__(self) -> int:
         return len(self.elevation)
@@ -43,9 +46,15 @@ class Places:
         """Elevation if `follow` is 0, and minus the depth if it is 1."""
         return self.elevation - follow * self.ground[self.column]
 
-    def rows_of(self, columns: IntArray) -> IntArray:
-        which, number = expand(np.diff(self.start)[columns])
-        return self.start[columns][which] + number
+    @cached_property
+    def _known(self) -> dict[object, Any]:
+        return {}
+
+    def get(self, field: "Field[Value_co]") -> Value_co:
+        """A field's values here, worked out once however many predictors ask for them."""
+        if field not in self._known:
+            self._known[field] = field.at(self)
+        return self._known[field]
 
     def select(self, rows: IntArray) -> Self:
         """Some of the points, given in rising order."""
@@ -56,8 +65,16 @@ class Places:
             self.cluster[columns],
             np.append(first, len(rows)),
             self.elevation[rows],
-            self.covariates[rows],
         )
+
+
+class Field(Protocol[Value_co]):
+    """Something learnt from the data, which at each place leaves out that place's cluster."""
+
+    def at(self, places: Places) -> Value_co: ...
+
+
+Predictor = Field[FloatArray]  # gives (points, categories) proportions
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,16 +103,26 @@ class Evidence:
         return self.places.cluster[self.places.column]
 
     @cached_property
-    def tree(self) -> "KDTree":
-        from scipy.spatial import KDTree
+    def column_weight(self) -> FloatArray:
+        """Holes of one cluster say more than one hole does, but less than as many lone ones."""
+        return 1 / np.sqrt(np.bincount(self.places.cluster)[self.places.cluster], dtype=np.float64)
 
-        return KDTree(self.places.position)
+    @cached_property
+    def declustered(self) -> FloatArray:
+        """The weight of each sample."""
+        return self.weight * self.column_weight[self.places.column]
+
+    @property
+    def clusters(self) -> int:
+        return int(self.places.cluster.max()) + 1
+
+    @property
+    def follows(self) -> tuple[float, ...]:
+        """The vertical axes that differ here: 0 is the elevation and 1 follows the ground."""
+        return (0.0, 1.0) if np.ptp(self.places.ground) > self.step else (0.0,)
 
     def samples(self, rows: IntArray) -> Samples:
         return Samples(self.places.points, self.category, self.weight, self.group).select(rows)
-
-    def with_covariates(self, values: FloatArray) -> Self:
-        return replace(self, places=replace(self.places, covariates=values))
 
 
 def gather(site: Site) -> Evidence:
@@ -108,13 +135,42 @@ def gather(site: Site) -> Evidence:
         amounts = np.bincount(logs.category, logs.thickness * logs.weight, count)
     else:
         assert site.samples is not None
-        samples, step = site.samples, 0.0
+        amounts = np.bincount(site.samples.category, site.samples.weight, count)
+        samples, step = _thinned(site.samples), 0.0
         ground = np.zeros(len(samples))
-        amounts = np.bincount(samples.category, samples.weight, count)
     places, order, spacing = _in_columns(samples, ground, site)
     samples = samples.select(order)
     shares = amounts / amounts.sum()
     return Evidence(places, samples.category, samples.weight, samples.group, shares, step, spacing)
+
+
+def trend_places(site: Site, evidence: Evidence) -> tuple[Samples, Places]:
+    """The samples at which the fit wants the trend, and their places, each held out.
+
+    A large site gives whole holes, and a dense map whole patches, so that near pairs remain.
+    """
+    places, samples = evidence.places, site.samples
+    if samples is None or len(samples) == len(places):
+        rows = np.flatnonzero(places.column % -(-len(places) // MOST_TREND_SAMPLES) == 0)
+        return evidence.samples(rows), places.select(rows)
+    if len(samples) > PATCHES * PATCH:
+        centres = places.position[
+            np.random.default_rng(0).integers(len(places.position), size=PATCHES)
+        ]
+        tree = KDTree(samples.points[:, :2], balanced_tree=False, compact_nodes=False)
+        samples = samples.select(np.unique(tree.query(centres, k=PATCH)[1]))
+    plan, count = samples.points[:, :2], len(samples)
+    distance, nearest = KDTree(places.position).query(plan)
+    cluster = np.where(distance == 0, places.cluster[nearest], -1)
+    return samples, Places(plan, np.zeros(count), cluster, np.arange(count + 1), np.zeros(count))
+
+
+def _thinned(samples: Samples) -> Samples:
+    groups = np.unique(samples.group)
+    if len(groups) <= MOST_MAP_SAMPLES:
+        return samples
+    kept = np.random.default_rng(0).choice(groups, MOST_MAP_SAMPLES, replace=False)
+    return samples.select(np.isin(samples.group, kept))
 
 
 def _step(logs: Logs) -> float:
@@ -137,15 +193,13 @@ def _in_columns(samples: Samples, ground: FloatArray, site: Site) -> tuple[Place
     changes = (np.diff(group[order], prepend=-1) != 0) | (np.diff(piece[order], prepend=-1) != 0)
     start = np.append(np.flatnonzero(changes), len(order))
     middle = order[(start[:-1] + start[1:]) // 2]
-    elevation, nothing = samples.points[order, 2], np.empty((len(order), 0))
-    places = Places(plan[middle], ground[middle], cluster[group[middle]], start, elevation, nothing)
+    elevation = samples.points[order, 2]
+    places = Places(plan[middle], ground[middle], cluster[group[middle]], start, elevation)
     return places, order, spacing
 
 
 def clusters(positions: FloatArray) -> tuple[IntArray, float]:
     """The cluster of each position, and the median distance between neighbouring clusters."""
-    from scipy.spatial import KDTree
-
     distinct, index = np.unique(positions[:, 0] + 1j * positions[:, 1], return_inverse=True)
     points = np.column_stack([distinct.real, distinct.imag])
     if len(points) < 3:
@@ -168,7 +222,7 @@ def clusters(positions: FloatArray) -> tuple[IntArray, float]:
     return cluster[index], float(np.median(apart))
 
 
-def _typical_gap(tree: "KDTree") -> float:
+def _typical_gap(tree: KDTree) -> float:
     """Median distance to the nearest datum, from points scattered between nearby data."""
     random = np.random.default_rng(0)
     here = tree.data[random.integers(tree.n, size=2000)]

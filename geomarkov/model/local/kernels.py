@@ -1,72 +1,129 @@
-"""Kernel averages of the data: by depth or elevation, over the whole site or the nearest holes."""
+"""Averages of the nearest logs or samples, weighted by distance."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from scipy.special import softmax
 
-from geomarkov.data.types import FloatArray, IntArray, ShareArray
-from geomarkov.model.local.evidence import Evidence, Places
+from geomarkov.data.types import FloatArray, IntArray
+from geomarkov.model.local.evidence import Evidence, Places, Predictor
+from geomarkov.model.local.neighbours import Search
+from geomarkov.model.local.profiles import normalised
 
-NEAREST = 48
-
-
-def nearest(evidence: Evidence, places: Places) -> tuple[IntArray, FloatArray]:
-    count = min(NEAREST, evidence.tree.n)
-    distance, index = evidence.tree.query(places.position, k=np.arange(1, count + 1))
-    taper = 1.0 if count < NEAREST else 1 - (distance / (distance[:, -1:] + 1e-9)) ** 2
-    own = evidence.places.cluster[index] == places.cluster[:, None]
-    return index, distance, np.where(own, 0.0, taper)
+# The prior counts for this share of the weight that neighbours have at a typical hole.
+PRIOR = 0.08
+# Keeps the logarithm of an absent category finite.
+TRACE = 0.01
 
 
-@dataclass(frozen=True)
+class Heights(NamedTuple):
+    start: IntArray
+    height: FloatArray  # in steps, falling in each column
+
+
+@dataclass(frozen=True, eq=False)
+class Blurred:
+    """Each log's own proportions around each of its samples."""
+
+    evidence: Evidence
+    width: float  # in steps
+
+    @cached_property
+    def shares(self) -> FloatArray:
+        data = self.evidence
+        amounts = np.zeros((len(data.places), len(data.proportions)))
+        amounts[np.arange(len(amounts)), data.category] = data.weight
+        return normalised(_blur(_heights(data, data.places, 0.0), amounts, self.width))
+
+
+@dataclass(frozen=True, eq=False)
 class Kernel:
-    follow: float
-    lateral: float
-    vertical: float
+    """The neighbours' mean at the same elevation or depth, leaning on `prior` far from them.
 
-    def predict(self, evidence: Evidence, places: Places, near) -> ShareArray:
-        index, distance, taper = near
-        weights = taper / (1 + (distance / (self.lateral * evidence.spacing)) ** 2) ** 2
-        step = evidence.step or 1.0
-        counts = np.zeros((len(places), len(evidence.proportions)))
-        _sum_columns(
-            evidence.places.start,
-            evidence.places.height(self.follow) / step,
-            evidence.category,
-            evidence.weight,
-            places.start,
-            places.height(self.follow) / step,
-            index,
-            weights,
-            self.vertical,
-            counts,
+    The `geometric` mean puts one contact between those of the logs, where the plain mean keeps
+    them all, each at part strength.
+    """
+
+    search: Search
+    logs: Blurred
+    prior: Predictor
+    follow: float
+    reach: float  # in spacings
+    geometric: bool = False
+
+    def _weights(self, places: Places) -> FloatArray:
+        near = places.get(self.search)
+        weight = self.search.evidence.column_weight[near.column]
+        return weight * near.taper / (1 + (near.distance / self.reach) ** 2) ** 2
+
+    @cached_property
+    def _prior_weight(self) -> float:
+        typical = np.median(self._weights(self.search.evidence.places).sum(axis=1))
+        return max(PRIOR * float(typical), 1e-9)
+
+    def at(self, places: Places) -> FloatArray:
+        data = self.search.evidence
+        values, prior = self.logs.shares, places.get(self.prior)
+        if self.geometric:
+            values, prior = np.log(values + TRACE), np.log(prior + TRACE)
+        sums, total = _pool(
+            _heights(data, data.places, self.follow),
+            values,
+            _heights(data, places, self.follow),
+            places.get(self.search).column,
+            self._weights(places),
+            self.logs.width * (2.0 if self.geometric else 1.0),
         )
-        counts += 0.05 * evidence.proportions
-        return (counts / counts.sum(axis=1, keepdims=True)).astype(np.float32)
+        mean = (sums + self._prior_weight * prior) / (total + self._prior_weight)[:, None]
+        return softmax(mean, axis=1) if self.geometric else mean
+
+
+def _heights(evidence: Evidence, places: Places, follow: float) -> Heights:
+    return Heights(places.start, places.height(follow) / (evidence.step or 1.0))
 
 
 @njit(cache=True, nogil=True)
-def _sum_columns(start, height, category, weight, first, wanted, index, weights, width, out):
-    decay = np.exp(-1 / width)
-    for column in range(len(first) - 1):
-        here = wanted[first[column] : first[column + 1]]
-        low = here.min() - 4 * width
-        levels = int(here.max() + 4 * width - low) + 2
-        sums = np.zeros((levels, out.shape[1]))
-        for slot in range(index.shape[1]):
-            other = index[column, slot]
-            for row in range(start[other], start[other + 1]):
-                level = int(np.floor(height[row] - low + 0.5))
-                if 0 <= level < levels:
-                    sums[level, category[row]] += weights[column, slot] * weight[row]
-        for level in range(1, levels):
-            for k in range(out.shape[1]):
-                sums[level, k] += decay * sums[level - 1, k]
-        for level in range(levels - 2, -1, -1):
-            for k in range(out.shape[1]):
-                sums[level, k] += decay * sums[level + 1, k]
-        for row in range(first[column], first[column + 1]):
-            level = int(wanted[row] - low + 0.5)
-            for k in range(out.shape[1]):
-                out[row, k] = sums[level, k] * (1 - decay) ** 2
+def _blur(logs: Heights, amounts: FloatArray, width: float) -> FloatArray:
+    """Sums along each column with the weight exp(−distance / width)."""
+    above, below = amounts.copy(), amounts.copy()
+    for column in range(len(logs.start) - 1):
+        first, last = logs.start[column], logs.start[column + 1] - 1
+        for offset in range(last - first):
+            down, up = first + offset + 1, last - offset - 1
+            from_above = np.exp((logs.height[down] - logs.height[down - 1]) / width)
+            from_below = np.exp((logs.height[up + 1] - logs.height[up]) / width)
+            for k in range(amounts.shape[1]):
+                above[down, k] += from_above * above[down - 1, k]
+                below[up, k] += from_below * below[up + 1, k]
+    return above + below - amounts
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _pool(
+    logs: Heights,
+    values: FloatArray,
+    wanted: Heights,
+    neighbours: IntArray,
+    weights: FloatArray,
+    fade: float,
+) -> tuple[FloatArray, FloatArray]:
+    """Weighted sums of each neighbour's nearest value, which fades beyond the end of its log."""
+    sums = np.zeros((len(wanted.height), values.shape[1]))
+    total = np.zeros(len(wanted.height))
+    for column in range(len(neighbours)):
+        for slot in range(neighbours.shape[1]):
+            other = neighbours[column, slot]
+            row, last = logs.start[other], logs.start[other + 1] - 1
+            for point in range(wanted.start[column], wanted.start[column + 1]):
+                height = wanted.height[point]
+                while row < last and logs.height[row] + logs.height[row + 1] >= 2 * height:
+                    row += 1
+                beyond = max(abs(logs.height[row] - height) - 0.5, 0.0) / fade
+                weight = weights[column, slot] / (1 + beyond * beyond) ** 2
+                total[point] += weight
+                for k in range(values.shape[1]):
+                    sums[point, k] += weight * values[row, k]
+    return sums, total

@@ -1,56 +1,97 @@
-"""Values for every cell of a grid, worked out on a coarser lattice where the grid is large."""
+"""Values for every cell of a grid, worked out in blocks, and on a lattice if the grid is fine."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from geomarkov.data.grid import Grid
-from geomarkov.data.types import FloatArray, IntArray, ShareArray
-from geomarkov.model.local.evidence import Places
+from geomarkov.data.types import BoolArray, FloatArray, IntArray, ShareArray
+from geomarkov.model.local.evidence import Evidence, Places, Predictor
+from geomarkov.model.local.profiles import normalised
 
-MOST_NODES = 600_000
-NODES_AT_ONCE = 50_000
+VALUES_AT_ONCE = 400_000
+COLUMNS_AT_ONCE = 10_000
+MOST_LAYERS = 250
+# Finer lattices than this show nothing new of a field that is smooth between the data.
+COLUMNS_A_DATUM = 25
+FEWEST_COLUMNS = {"map": 50_000, "logs": 6_000}
+
+Nodes = list[IntArray]  # the cells that are evaluated along up, dip and strike
 
 
-def on_grid(
-    predict: Callable[[Places], ShareArray], grid: Grid, ground: FloatArray, count: int
-) -> ShareArray:
-    """(up, dip, strike, count) values, linear between the nodes."""
-    nodes = _nodes(grid.shape)
+class Block(NamedTuple):
+    """Some columns of an array (up, dip, strike, K), as places."""
+
+    columns: slice
+    places: Places
+
+    def _view(self, values: ShareArray) -> ShareArray:
+        return values.reshape(len(values), -1, values.shape[-1])[::-1, self.columns].swapaxes(0, 1)
+
+    def of(self, mask: BoolArray) -> BoolArray:
+        return mask.reshape(len(mask), -1)[::-1, self.columns].T.ravel()
+
+    def read(self, values: ShareArray) -> FloatArray:
+        return self._view(values).reshape(len(self.places), -1).astype(np.float64)
+
+    def write(self, values: ShareArray, shares: FloatArray) -> None:
+        view = self._view(values)
+        view[:] = shares.reshape(view.shape)
+
+
+def blocks(
+    grid: Grid, ground: FloatArray, count: int, nodes: Nodes | None = None
+) -> Iterator[Block]:
+    """The grid's cells, or its `nodes`, few enough at a time to hold `count` values for each."""
+    up, dip, strike = nodes or [np.arange(size) for size in grid.shape]
+    levels, total = grid.levels[up][::-1], len(dip) * len(strike)
+    size = min(VALUES_AT_ONCE // (count * len(up)) + 1, COLUMNS_AT_ONCE)
+    for first in range(0, total, size):
+        row, column = np.divmod(np.arange(first, min(first + size, total)), len(strike))
+        plan = dip[row], strike[column]
+        position = grid.frame.to_map((np.column_stack(plan[::-1]) + 0.5) * grid.cell[:2])
+        datum = np.zeros(len(row)) if grid.datum is None else grid.datum[plan]
+        stretch = np.ones(len(row)) if grid.stretch is None else grid.stretch[plan]
+        elevation = (datum[:, None] + stretch[:, None] * levels).ravel() * (not grid.is_map)
+        start = np.arange(len(row) + 1) * len(up)
+        places = Places(position, ground[plan], np.full(len(row), -1), start, elevation)
+        yield Block(slice(first, first + size), places)
+
+
+def on_grid(predictor: Predictor, evidence: Evidence, grid: Grid, ground: FloatArray) -> ShareArray:
+    """(up, dip, strike, K) proportions, linear between the nodes."""
+    nodes, count = _nodes(evidence, grid), len(evidence.proportions)
     coarse = np.empty((*map(len, nodes), count), dtype=np.float32)
-    plan = np.ix_(nodes[1], nodes[2])
-    position, ground = grid.centres()[plan].reshape(-1, 2), ground[plan].ravel()
-    elevation = np.stack([grid.elevation(grid.levels[[k]])[0][plan].ravel() for k in nodes[0]], 1)
-    layers = len(nodes[0])
-    columns = coarse.reshape(layers, -1, count)
-    for first in range(0, len(position), NODES_AT_ONCE // layers + 1):
-        block = slice(first, first + NODES_AT_ONCE // layers + 1)
-        size = len(position[block])
-        places = Places(
-            position[block],
-            ground[block],
-            np.full(size, -1),
-            np.arange(size + 1) * layers,
-            elevation[block].ravel(),
-            np.empty((size * layers, 0)),
-        )
-        columns[:, block] = predict(places).reshape(size, layers, count).swapaxes(0, 1)
+    for block in blocks(grid, ground, count, nodes):
+        block.write(coarse, predictor.at(block.places))
     return _refine(coarse, nodes, grid.shape)
 
 
-def _nodes(shape: tuple[int, int, int]) -> list[IntArray]:
-    """The cells to evaluate along each axis. Plan is thinned first: contacts are sharp upward."""
-    counts = np.array(shape, dtype=np.float64)
-    counts[0] = min(counts[0], 200)
-    while counts.prod() > MOST_NODES:
-        counts[1:] = np.maximum(counts[1:] * 0.97, np.minimum(shape[1:], 2))
+def mean_shares(local: ShareArray, grid: Grid) -> FloatArray:
+    """Over the active cells."""
+    sums = [
+        shares.sum(axis=(0, 1), where=active[..., None], dtype=np.float64)
+        for shares, active in zip(local, grid.active, strict=True)
+    ]
+    return normalised(np.sum(sums, axis=0))
+
+
+def _nodes(evidence: Evidence, grid: Grid) -> Nodes:
+    """Layers are kept where they can be, since contacts are sharp upward."""
+    layers, rows, columns = grid.shape
+    fewest = FEWEST_COLUMNS["map" if grid.is_map else "logs"]
+    wanted = max(fewest, COLUMNS_A_DATUM * evidence.clusters, rows * columns // 16)
+    counts = np.array([min(layers, max(MOST_LAYERS, layers // 3)), rows, columns], dtype=np.float64)
+    while counts[1] * counts[2] > wanted:
+        counts[1:] = np.maximum(counts[1:] * 0.98, np.minimum([rows, columns], 2))
     return [
         np.unique(np.linspace(0, size - 1, int(count)).round().astype(np.int64))
-        for size, count in zip(shape, counts, strict=True)
+        for size, count in zip(grid.shape, counts, strict=True)
     ]
 
 
-def _refine(coarse: ShareArray, nodes: list[IntArray], shape: tuple[int, int, int]) -> ShareArray:
+def _refine(coarse: ShareArray, nodes: Nodes, shape: tuple[int, int, int]) -> ShareArray:
     if coarse.shape[:3] == shape:
         return coarse
     result = np.empty((*shape, coarse.shape[-1]), dtype=np.float32)
