@@ -42,6 +42,7 @@ class Prior(NamedTuple):
     category_spread: float
     contact_spread: float
     shortest: float = 0.0
+    ratio: float = 1.0  # of dip to strike lengths
 
 
 class Lateral(NamedTuple):
@@ -171,7 +172,7 @@ def find_anisotropy(pairs: Neighbours, proportions: FloatArray, prior: Prior) ->
 
 def assumed(prior: Prior, ratio: float | None = None) -> Lateral:
     """The prior alone."""
-    lengths = max(prior.length, prior.shortest) * (ratio or 1.0) ** np.array([-0.5, 0.5])
+    lengths = max(prior.length, prior.shortest) * (ratio or prior.ratio) ** np.array([-0.5, 0.5])
     return Lateral(prior.contacts / prior.contacts.sum(), lengths, spread=prior.length_spread)
 
 
@@ -198,7 +199,7 @@ def fit_lateral(
         label = _rings(lags, pairs.spacing, 1.5) @ np.array([1000, 1])
     count = len(proportions)
     likelihood = Likelihood(gather(pairs, lags, label, count), proportions, prior.contacts)
-    posterior, parameters = _first_fit(pairs, likelihood, prior, np.log(ratio or 1.0) / 2)
+    posterior, parameters = _first_fit(pairs, likelihood, prior, np.log(ratio or prior.ratio) / 2)
     if broad is not None:
         parameters[SHARE], parameters[SCALE] = broad[0], np.log(broad[1])
     posterior = posterior.freeing(

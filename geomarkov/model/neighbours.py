@@ -78,14 +78,15 @@ def _nearby(places: FloatArray, most: int) -> tuple[IntArray, float]:
             spacing = float(np.median(nearest[nearest < np.inf])) if distance.any() else 0.0
         tail, head = np.broadcast_arrays(origins[:, None], targets[found])
         keys.append((np.minimum(tail, head) * count + np.maximum(tail, head))[distance > 0])
-    return np.column_stack(np.divmod(np.unique(np.concatenate(keys)), count)), spacing
+    key = np.sort(np.concatenate(keys))
+    return np.column_stack(np.divmod(key[np.diff(key, prepend=-1) > 0], count)), spacing
 
 
 def _between_holes(logs: Logs, count: int, trend: Trend | None) -> Neighbours | None:
     logs = logs.select(logs.weight > 0.5)
     if trend is not None:
         logs = logs.select(np.isin(logs.hole, trend.samples.group))
-    holes = np.unique(logs.hole)
+    holes = np.flatnonzero(np.bincount(logs.hole))
     if len(holes) < 2:
         return None
     bed = float(logs.thickness.sum() / (contact_counts(logs, count).sum() + len(holes)))
@@ -129,7 +130,7 @@ def _gathered(
     offsets, middle = (head - tail)[apart], (head + tail)[apart] / 2
     narrow, long = np.linalg.eigvalsh(offsets.T @ offsets)
     block = _slices(middle[:, 0]) * BLOCKS
-    for strip in np.unique(block):
+    for strip in np.flatnonzero(np.bincount(block)):
         rows = np.flatnonzero(block == strip)
         block[rows] += _slices(middle[rows, 1])
     on_a_line = bool(narrow < 0.003 * long)

@@ -15,4 +15,4 @@ class Trend:
 
     samples: Samples
     expected: FloatArray  # (n, K); rows sum to 1
-    overall: FloatArray | None = None  # their mean over the grid: a map's proportions
+    overall: FloatArray | None = None  # their mean as deep as the data reach: the model's own

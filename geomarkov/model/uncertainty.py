@@ -8,7 +8,9 @@ from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.model.balance import with_lengths
 from geomarkov.model.chain import MarkovModel, contacts_of, mean_lengths, rates_of
-from geomarkov.stats.resampling import bundles
+
+# Many holes are dealt into this many bundles, which scatter just as they do.
+BUNDLES = 997
 
 
 def proportion_spread(site: Site, proportions: FloatArray) -> FloatArray:
@@ -16,14 +18,16 @@ def proportion_spread(site: Site, proportions: FloatArray) -> FloatArray:
     count = len(proportions)
     if site.logs is not None:
         data, amount = site.logs.category, site.logs.thickness * site.logs.weight
-        bundle, size = bundles(site.logs.hole, 1000)
+        bundle = site.logs.hole % BUNDLES
     else:
         assert site.samples is not None
         data, amount = site.samples.category, site.samples.weight
-        bundle, size = bundles(site.samples.group, 1000)
+        bundle = site.samples.group % BUNDLES
+    table = np.bincount(bundle * count + data, amount, BUNDLES * count).reshape(BUNDLES, count)
+    table = table[table.any(axis=1)]
+    size = len(table)
     if size < 3:
         return np.sqrt(proportions * (1 - proportions) / 10)
-    table = np.bincount(bundle * count + data, amount, size * count).reshape(size, count)
     excess = table - np.outer(table.sum(axis=1), table.sum(axis=0) / table.sum())
     return np.sqrt((excess**2).sum(axis=0) * size / (size - 1)) / table.sum()
 

@@ -1,6 +1,6 @@
 """The lateral fit as a step of a run: its prior, its floor, and what it says."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -60,6 +60,9 @@ def estimate_azimuth(site: Site, notes: Notes, trend: Trend | None = None) -> fl
         vertical = None if site.logs is None else fit_vertical(site.logs, proportions)
         prior = lateral_prior(vertical, proportions, pairs.spacing)
         found = find_anisotropy(pairs, proportions, prior)
+        if found is None and trend is not None and site.logs is None:
+            # A map's local proportions can take up its whole grain.
+            found = find_anisotropy(replace(pairs, expected=None), proportions, prior)
     if found is None:
         if site.has_data:
             notes.say(
@@ -121,6 +124,10 @@ def fit_plan(task: LateralTask, notes: Notes) -> Lateral:
     elif task.site.logs is None and pairs.spacing < 1.5 * size:
         found, least = fit(pairs, 0.3), 0.0  # the samples are as close as the cells
     elif task.trend is not None:
+        if task.site.logs is None and task.ratio is None:
+            # What the local proportions leave has the map's grain, unless it shows another.
+            strike, dip = fit(replace(pairs, expected=None), 1.0).lengths
+            prior = prior._replace(ratio=dip / strike)
         found = fit(pairs, least)
     else:
         found = fit(pairs, 1.0)
@@ -178,7 +185,7 @@ def _tell(found: Lateral, task: LateralTask, pairs: Neighbours | None, notes: No
         notes.warn(
             f"The {data}, about {float(f'{pairs.spacing:.2g}'):g} {unit} from each other, are too "
             f"far apart to show how long bodies are{where}. Lateral lengths are assumed: on "
-            f"average {size}, which is several cells. {change}"
+            f"average {size}. {change}"
         )
     if found.share and task.broad is None:
         notes.say(

@@ -79,9 +79,8 @@ def _estimate(
     if not observed.all():
         unseen = listing(np.array(site.categories.names)[observed == 0])
         notes.say(f"The data have no {unseen}, so the model has only a trace of it.")
-    # Logs keep their own: a grid's deep, undrilled part would distort what lies on what.
-    if site.logs is None and trend is not None and trend.overall is not None:
-        notes.say("The model's proportions are the mean of the local ones over the grid.")
+    if trend is not None and trend.overall is not None:
+        notes.say("The model's proportions are the mean of the local ones.")
         return trend.overall
     if site.samples is not None and len(site.samples) > MOST_DECLUSTERED:
         return observed

@@ -132,7 +132,13 @@ class ModelSettings(Settings):
     )
     learn_from: ProjectPath | None = Field(
         default=None,
-        description="A raster of categories to learn a map's lengths and contacts from.",
+        description="An old or nearby map to learn lengths and contacts from.",
+    )
+    azimuth: float | None = Field(
+        default=None, description="Bearing of the dip chain, for a grid that sets none itself."
+    )
+    unit: str | None = Field(
+        default=None, description="Unit of the lengths; the site must share it."
     )
     proportions: dict[str, float] | None = Field(
         default=None, description="Share of each category."

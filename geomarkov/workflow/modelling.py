@@ -19,7 +19,13 @@ from geomarkov.stats.beds import mean_thicknesses
 from geomarkov.workflow.model_build import build_model, copied, draw_model
 from geomarkov.workflow.model_checks import exact_rates, filled_in
 from geomarkov.workflow.model_given import Given, read_given
-from geomarkov.workflow.model_lateral import LateralTask, estimate_azimuth, fit_plan
+from geomarkov.workflow.model_lateral import (
+    LateralTask,
+    estimate_azimuth,
+    every_share,
+    fit_plan,
+    transferred,
+)
 from geomarkov.workflow.model_measured import with_curves, with_matrix_at_lag
 from geomarkov.workflow.model_proportions import choose_background, settle_proportions
 from geomarkov.workflow.model_settings import (
@@ -41,6 +47,12 @@ def choose_azimuth(
     site: Site, notes: Notes, trend: Trend | None = None, settings: ModelSettings | None = None
 ) -> float | None:
     """The direction in which bodies are longest; None if they are round."""
+    settings = _opened(settings or ModelSettings())
+    if settings.azimuth is not None:
+        notes.say(f"The azimuth is the model's, {settings.azimuth:g}°.")
+        return settings.azimuth
+    if settings.learn_from is not None:
+        return estimate_azimuth(_teacher(settings, site, notes), notes)
     return estimate_azimuth(site, notes, trend)
 
 
@@ -57,9 +69,11 @@ def resolve_model(
 
     With no `azimuth`, bodies are round in plan. `vertical` stays None for a map.
     """
-    categories = site.categories
+    settings, categories = _opened(settings), site.categories
+    _check_origin(settings, site, azimuth, notes)
+    teacher = _teacher(settings, site, notes)
     tables = {
-        name: with_matrix_at_lag(table, name, site, azimuth)
+        name: with_matrix_at_lag(table, name, teacher, azimuth)
         for name, table in _tables(settings, site, notes).items()
     }
     givens = {
@@ -71,7 +85,8 @@ def resolve_model(
         if not given.is_empty
         and tables[name].probabilities is getattr(settings, name).probabilities
     ]
-    named = settle_proportions(settings.proportions, stated, site, trend, notes)
+    counted = site if site.has_data else teacher
+    named = settle_proportions(settings.proportions, stated, counted, trend, notes)
     proportions = np.array(list(named.values()))
     proportions /= proportions.sum()
     if settings.background is None:
@@ -80,14 +95,54 @@ def resolve_model(
         background = categories.index(settings.background, "model.background")
 
     chains = _Chains(
-        tables, givens, site, site, trend, proportions, background, azimuth, cell, settings, notes
+        tables,
+        givens,
+        site,
+        teacher,
+        trend,
+        proportions,
+        background,
+        azimuth,
+        cell,
+        settings,
+        notes,
     )
     update: dict[str, Any] = {"proportions": named, "background": categories.names[background]}
     for name in tables:
-        update[name] = with_curves(chains.resolve(name)[0], name, site, azimuth, background)
-    resolved = settings.model_copy(update={"vertical": None} | update | chains.by_the_way())
+        update[name] = with_curves(chains.resolve(name)[0], name, teacher, azimuth, background)
+    if teacher is not site and chains.plan is None:
+        notes.warn("The lateral chains are given in full, so model.learn_from does not shape them.")
+    spent = dict.fromkeys(["learn_from", "azimuth", "unit", "vertical"])
+    resolved = settings.model_copy(update=spent | update | chains.by_the_way())
     build_model(resolved, categories, notes)
     return resolved
+
+
+def _opened(settings: ModelSettings) -> ModelSettings:
+    if settings.file is None:
+        return settings
+    from geomarkov.workflow.model_file import with_saved
+
+    return with_saved(settings)
+
+
+def _teacher(settings: ModelSettings, site: Site, notes: Notes) -> Site:
+    if settings.learn_from is None:
+        return site
+    from geomarkov.workflow.model_teacher import read_teacher
+
+    return read_teacher(settings.learn_from, site, notes)
+
+
+def _check_origin(settings: ModelSettings, site: Site, azimuth: float | None, notes: Notes) -> None:
+    """A model that was made elsewhere must suit this site."""
+    if settings.unit not in (None, site.unit):
+        raise InputError(
+            f"The model's lengths are in {settings.unit}, and this site's are in {site.unit}. Fit "
+            f"it again, or choose a --crs in {settings.unit}."
+        )
+    if None not in (settings.azimuth, azimuth) and settings.azimuth != azimuth:
+        notes.say(f"The model is turned from azimuth {settings.azimuth:g}° to {azimuth:g}°.")
 
 
 def _tables(
@@ -140,10 +195,10 @@ class _Chains:
 
     def by_the_way(self) -> dict[str, Any]:
         """The settings besides the chains that the fit has decided."""
-        settings, found = self.settings, {}
+        settings = self.settings
+        update: dict[str, Any] = {}
         if settings.repair_oblique is None:
-            found["repair_oblique"] = self.fitted
-        update: dict[str, Any] = dict(found)
+            update["repair_oblique"] = self.fitted
         if settings.broad is None and self.plan is not None:
             share, scale = rounded(self.plan.share, 3), rounded(self.plan.scale, 3)
             update["broad"] = BroadSettings(share=share, scale=scale)
@@ -280,7 +335,7 @@ class _Chains:
         task = LateralTask(
             self.teacher,
             self.trend if self.teacher is self.site else None,
-            self.proportions,
+            self.proportions if self.teacher is self.site else every_share(self.teacher),
             vertical,
             np.array(self.cell[:2], dtype=np.float64),
             self.azimuth or 0.0,
@@ -289,6 +344,8 @@ class _Chains:
             keep_contacts=any(scaled),
         )
         self.plan = fit_plan(task, Notes() if told else self.notes)
+        if self.teacher is not self.site:
+            self.plan = transferred(self.plan, task.proportions, self.proportions)
         if told:
             source = "fitted to the data" if self.plan.resolved else "scaled to those that are"
             self.notes.say(f"Lateral lengths that are not given are {source}.")

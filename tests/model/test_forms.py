@@ -58,14 +58,15 @@ def test_ratios_to_independent_frequencies_of_the_manual():
     printed(from_rates("entropy", LLNL_RATES, P)[OFF], expected, 4)
 
 
-@pytest.mark.parametrize(
-    ("reference", "expected"),
-    [
-        ("entropy", "2.2039 .9605 -.3085 2.2250 -.6139 .3327 .9501 -.5552 3.1416 -.2963 .2322 3.1571"),
-        ("proportions", ".9068 1.7809 -.3252 2.0738 -.7799 .2404 1.3374 -.2364 3.4272 -.3492 .0828 5.0706"),
-        ("counts", "1.8777 1.0818 -.2575 2.6266 -.5614 .2255 1.1510 -.3942 2.1851 -.3519 .1616 2.9048"),
-    ],
-)  # fmt: skip
+TRUE_DAT = {
+    "entropy": "2.2039 .9605 -.3085 2.2250 -.6139 .3327 .9501 -.5552 3.1416 -.2963 .2322 3.1571",
+    "proportions": "0.9068 1.7809 -.3252 2.0738 -.7799 .2404 1.3374 -.2364 3.4272 -.3492 .0828"
+    " 5.0706",
+    "counts": "1.8777 1.0818 -.2575 2.6266 -.5614 .2255 1.1510 -.3942 2.1851 -.3519 .1616 2.9048",
+}
+
+
+@pytest.mark.parametrize(("reference", "expected"), TRUE_DAT.items(), ids=list(TRUE_DAT))
 def test_three_reference_states_of_true_dat(reference, expected):
     rates = np.array(
         [
