@@ -1,6 +1,6 @@
 """The annealing simulator, from a problem and the options."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -109,7 +109,10 @@ def _annealer(
         if lag < count and (lag == 1 or all(triple.axis != axis for triple in triples))
     ]
     objective = Objective.of(pairs + triples, grid.shape, size, options.wrap, options.data_weight)
-    return Annealer(initial, objective, _schedule(options, size), data, local, proportions)
+    schedule = _schedule(options, size)
+    if not schedule.swap:
+        objective = replace(objective, proportions=proportions)
+    return Annealer(initial, objective, schedule, data, local, proportions)
 
 
 def _schedule(options: Options, size: int) -> Schedule:

@@ -10,6 +10,7 @@ import numpy as np
 from numba import njit
 
 from geomarkov.data.types import CellArray, FloatArray, IntArray, ShareArray
+from geomarkov.simulate.lanes import peek
 from geomarkov.simulate.streams import Stream, below, uniform
 
 GAP = 32  # contacts are tried at random gaps up to this: evenly, yet in the order of memory
@@ -30,9 +31,11 @@ class Layout(NamedTuple):
 class Misfit(NamedTuple):
     """The objective is the sum of weight × excess², with excess = count − target."""
 
-    pair_excess: FloatArray  # [histogram, tail, head]
+    cell_excess: FloatArray  # [code]
+    cell_weight: FloatArray
+    pair_excess: FloatArray  # [histogram, tail, head], flattened
     pair_weight: FloatArray
-    triple_excess: FloatArray  # [histogram, earlier, tail, head]
+    triple_excess: FloatArray  # [histogram, earlier, tail, head], flattened
     triple_weight: FloatArray
 
 
@@ -47,68 +50,106 @@ class Round(NamedTuple):
 
 
 @njit(inline="always")
-def _at(field: CellArray, cell: int) -> np.uint8:
-    return field[min(np.uint64(cell), np.uint64(len(field) - 1))]
+def _at(field: CellArray, cell: int) -> int:
+    return np.int64(peek(field, min(np.uint64(cell), np.uint64(len(field) - 1))))
 
 
 @njit(inline="always")
 def _locate(counts: IntArray, cell: int, place: IntArray) -> None:
-    rest = np.uint32(cell) // np.uint32(counts[0])
-    place[2] = rest // np.uint32(counts[1])
+    rest = np.int64(np.uint64(cell) // np.uint64(counts[0]))
+    place[2] = np.uint64(rest) // np.uint64(counts[1])
     place[1], place[0] = rest - place[2] * counts[1], cell - rest * counts[0]
 
 
-@njit(cache=True, nogil=True)
+@njit(inline="always")
+def _ends(
+    field: CellArray, cell: int, jumps: IntArray, axes: IntArray, place: IntArray, t: int
+) -> tuple[int, int]:
+    """The codes ahead of a cell and behind it, at the lag of histogram `t`."""
+    row = 2 * (t * jumps.shape[1] + peek(place, peek(axes, t)))
+    return _at(field, cell + peek(jumps, row)), _at(field, cell + peek(jumps, row + 1))
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def count(field: CellArray, layout: Layout, pairs: FloatArray, triples: FloatArray) -> None:
     """Add the field's pairs and triples to the histograms."""
     counts, _, pair_axis, pair_jump, triple_axis, triple_jump, category = layout
-    place = np.empty(3, dtype=np.int64)
-    for cell in range(len(field) - 1):
-        code = field[cell]
-        if code == 0:
-            continue
-        _locate(counts, cell, place)
+    place, codes, flat = np.empty(3, dtype=np.int64), len(category), pairs.reshape(-1)
+    for start in range(0, len(field) - 1, counts[0]):
+        _locate(counts, start, place)
         for t in range(len(pair_axis)):
-            pairs[t, code, _at(field, cell + pair_jump[t, place[pair_axis[t]], 0])] += 1
+            jump, moves = 2 * (t * pair_jump.shape[1] + place[pair_axis[t]]), pair_axis[t] == 0
+            for cell in range(start, start + counts[0]):
+                head = _at(field, cell + peek(pair_jump, jump))
+                flat[np.uint64((t * codes + _at(field, cell)) * codes + head)] += 1
+                jump += 2 * moves
         for t in range(len(triple_axis)):
-            earlier = category[_at(field, cell + triple_jump[t, place[triple_axis[t]], 1, 0])]
-            head = category[_at(field, cell + triple_jump[t, place[triple_axis[t]], 1, 2])]
-            triples[t, earlier, category[code], head] += 1
+            for column in range(counts[0]):
+                cell, along = start + column, place[triple_axis[t]] if triple_axis[t] else column
+                earlier = category[_at(field, cell + triple_jump[t, along, 1, 0])]
+                head = category[_at(field, cell + triple_jump[t, along, 1, 2])]
+                triples[t, earlier, category[field[cell]], head] += 1
 
 
 @njit(inline="always")
-def _shift(excess: FloatArray, weight: FloatArray, old: tuple, new: tuple) -> float:
+def _shift(excess: FloatArray, weight: FloatArray, old: int, new: int) -> float:
     """Move one count between two entries, and give the change in the objective."""
-    change = weight[old] * (1 - 2 * excess[old])
-    excess[old] -= 1
-    change += weight[new] * (1 + 2 * excess[new])
-    excess[new] += 1
+    change = peek(weight, old) * (1 - 2 * peek(excess, old))
+    excess[np.uint64(old)] -= 1
+    change += peek(weight, new) * (1 + 2 * peek(excess, new))
+    excess[np.uint64(new)] += 1
     return change
 
 
 @njit(nogil=True, error_model="numpy")
 def _set(
-    field: CellArray, cell: int, new: np.uint8, layout: Layout, misfit: Misfit, place: IntArray
+    field: CellArray, cell: int, new: int, layout: Layout, misfit: Misfit, place: IntArray
 ) -> float:
-    """Change one open cell, and give the exact change in the objective."""
+    """Change one open cell, and give the change in the objective."""
     counts, _, pair_axis, pair_jump, triple_axis, triple_jump, category = layout
-    pairs, pair_weight, triples, triple_weight = misfit
+    cells, cell_weight, pairs, pair_weight, triples, triple_weight = misfit
     _locate(counts, cell, place)
-    old, change = field[cell], 0.0
+    old, codes = _at(field, cell), len(category)
+    change = _shift(cells, cell_weight, old, new)
     for t in range(len(pair_axis)):
-        head = _at(field, cell + pair_jump[t, place[pair_axis[t]], 0])
-        tail = _at(field, cell + pair_jump[t, place[pair_axis[t]], 1])
-        change += _shift(pairs, pair_weight, (t, old, head), (t, new, head))
-        change += _shift(pairs, pair_weight, (t, tail, old), (t, tail, new))
+        head, tail = _ends(field, cell, pair_jump, pair_axis, place, t)
+        column, row = t * codes * codes + head, (t * codes + tail) * codes
+        change += _shift(pairs, pair_weight, column + old * codes, column + new * codes)
+        change += _shift(pairs, pair_weight, row + old, row + new)
+    kinds = codes // 2 + 1
     for t in range(len(triple_axis)):
         for role in range(3):
-            i = category[_at(field, cell + triple_jump[t, place[triple_axis[t]], role, 0])]
-            j = category[_at(field, cell + triple_jump[t, place[triple_axis[t]], role, 1])]
-            k = category[_at(field, cell + triple_jump[t, place[triple_axis[t]], role, 2])]
-            after = t, new if role == 0 else i, new if role == 1 else j, new if role == 2 else k
-            change += _shift(triples, triple_weight, (t, i, j, k), after)
+            entry, step = t, 0
+            for other in range(3):
+                jump = triple_jump[t, place[triple_axis[t]], role, other]
+                entry = entry * kinds + peek(category, _at(field, cell + jump))
+                step = step * kinds + (other == role)
+            change += _shift(triples, triple_weight, entry, entry + (new - old) * step)
     field[cell] = new
     return change
+
+
+@njit(nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
+def _foresee(
+    field: CellArray, cell: int, new: int, layout: Layout, misfit: Misfit, place: IntArray
+) -> float:
+    """What `_set` would give if there are no triples, for a cell that `place` locates."""
+    excess, weight = misfit.pair_excess, misfit.pair_weight
+    old, codes = _at(field, cell), len(layout.category)
+    change = misfit.cell_weight[old] * (0.5 - misfit.cell_excess[old])
+    change += misfit.cell_weight[new] * (0.5 + misfit.cell_excess[new])
+    for t in range(len(layout.pair_axis)):
+        head, tail = _ends(field, cell, layout.pair_jump, layout.pair_axis, place, t)
+        column, row = t * codes * codes + head, (t * codes + tail) * codes
+        lost, gained = column + old * codes, column + new * codes
+        change += peek(weight, lost) * (0.5 - peek(excess, lost))
+        change += peek(weight, gained) * (0.5 + peek(excess, gained))
+        change += peek(weight, row + old) * (0.5 - peek(excess, row + old))
+        change += peek(weight, row + new) * (0.5 + peek(excess, row + new))
+        # Two of those four entries may be the same one.
+        both = (int(head == new) - int(head == old)) * (int(tail == new) - int(tail == old))
+        change += both * peek(weight, row + head)
+    return 2 * change
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -127,8 +168,8 @@ def perturb(
 
     `local` is (cells, K), or has no rows; `mean` is its mean. Only swaps need `open_cells`.
     """
-    counts, strides, pair_axis, pair_jump, triple_axis, _, category = layout
-    excess, weight = misfit.pair_excess, misfit.pair_weight
+    counts, strides, category = layout.counts, layout.strides, layout.category
+    foreseeable = not rules.swap and len(layout.triple_axis) == 0
     size, kinds = len(field) - 1, len(mean)
     place = np.empty(3, dtype=np.int64)
     tried = perturbed = accepted = 0
@@ -145,8 +186,8 @@ def perturb(
             cell += 1 + draw % GAP
             if cell >= size:
                 cell %= size
-            other = cell + strides[draw // GAP]
-        old, new = field[cell], category[_at(field, other)]
+            other = cell + peek(strides, draw // GAP)
+        old, new = _at(field, cell), np.int64(peek(category, _at(field, other)))
         if old == new or old == 0 or old > kinds or new == 0:
             continue
         if not rules.swap:
@@ -157,26 +198,14 @@ def perturb(
                 continue
         perturbed += 1
         allowed = -rules.temperature * np.log(1 - uniform(stream)) if rules.temperature else 0.0
-        if not rules.swap and len(triple_axis) == 0:
-            # The slope of a convex objective is a lower bound on its change, and costs no writes.
-            slope = 0.0
-            for t in range(len(pair_axis)):
-                head = _at(field, cell + pair_jump[t, place[pair_axis[t]], 0])
-                tail = _at(field, cell + pair_jump[t, place[pair_axis[t]], 1])
-                slope += (
-                    weight[t, new, head] * excess[t, new, head]
-                    - weight[t, old, head] * excess[t, old, head]
-                    + weight[t, tail, new] * excess[t, tail, new]
-                    - weight[t, tail, old] * excess[t, tail, old]
-                )
-            if 2 * slope > allowed:
-                continue
         if len(local):  # a category moves against the trend only as often as the odds allow
             there = other if rules.swap else -1
             gain = local[cell, new - 1] * (local[there, old - 1] if rules.swap else mean[old - 1])
             loss = local[cell, old - 1] * (local[there, new - 1] if rules.swap else mean[new - 1])
             if gain < uniform(stream) * loss:
                 continue
+        if foreseeable and _foresee(field, cell, new, layout, misfit, place) > allowed:
+            continue
         change = _set(field, cell, new, layout, misfit, place)
         if rules.swap:
             change += _set(field, other, old, layout, misfit, place)

@@ -8,6 +8,9 @@ import numpy as np
 from geomarkov.data.types import CellArray, FloatArray, IntArray
 from geomarkov.simulate.anneal_kernel import Layout, Misfit, count
 
+# How many times the proportions outweigh the pairs. Without them a rare class wastes away, since
+# most of its contacts are with classes that it should meet less than once.
+FIRMNESS = 5.0
 FEWEST = 0.5  # a target is read as at least this where it divides, since it may be 0
 
 
@@ -29,6 +32,7 @@ class Objective:
     pairs: FloatArray  # [histogram, tail, head]: shares
     triples: FloatArray  # [histogram, earlier, tail, head]
     data_weight: float
+    proportions: FloatArray | None = None  # of the open cells, if perturbations can change them
 
     @classmethod
     def of(
@@ -88,10 +92,23 @@ class Objective:
             target = found.sum(axis=fixed, keepdims=True) * (shares / totals)
             found -= target
             weight[...] = importance / np.maximum(target, FEWEST)
-        return Misfit(pairs, pair_weight, triples, triple_weight)
+        cells, cell_weight = np.zeros((2, size + 1))
+        if self.proportions is not None:
+            found = np.bincount(field, minlength=size + 1)[free]
+            target = found.sum() * self.proportions
+            cells[free] = found - target
+            cell_weight[free] = FIRMNESS * len(self.pairs) / np.maximum(target, FEWEST)
+        return Misfit(
+            cells,
+            cell_weight,
+            pairs.ravel(),
+            pair_weight.ravel(),
+            triples.ravel(),
+            triple_weight.ravel(),
+        )
 
 
 def value(misfit: Misfit) -> float:
     """The objective before it is normalized: a chi-square statistic."""
-    pairs, pair_weight, triples, triple_weight = misfit
-    return float((pair_weight * pairs**2).sum() + (triple_weight * triples**2).sum())
+    terms = zip(misfit[::2], misfit[1::2], strict=True)
+    return float(sum(weight @ excess**2 for excess, weight in terms))

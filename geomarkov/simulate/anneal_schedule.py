@@ -62,7 +62,7 @@ class Cooling:
         if schedule.swap:
             self.open_cells = np.flatnonzero((codes > 0) & (codes <= len(self.mean)))
             self.cells = len(self.open_cells)
-            if len(np.unique(codes[self.open_cells])) < 2:
+            if np.count_nonzero(np.bincount(codes[self.open_cells])) < 2:
                 return self.trajectory
         if not len(self.objective.layout.strides):
             return self.trajectory

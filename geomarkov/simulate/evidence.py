@@ -8,19 +8,17 @@ from numba import njit
 from geomarkov.data.grid import Grid
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.model.spatial import SpatialModel
+from geomarkov.simulate.impossible import ZERO
+from geomarkov.simulate.lanes import Table, like_for, widened
 
-# Stands in for 0. Where the neighbours leave no category possible, one that breaks the fewest
-# rules is then drawn. Eight such factors still fit in a float.
-NEVER = 1e-30
 MOST_VALUES = 1_000_000  # in the tables off the axes, which bounds their time and memory
 
 
 class Evidence(NamedTuple):
     """`ratio[t, l, k]` is P(neighbour is l | cell is k) / P(l), at the offsets of table t."""
 
-    ratio: FloatArray
-    memory: FloatArray  # [t, l]: correlation of l with itself, not below 0
-    doubt: FloatArray  # [t, l]: a bound on ratio[t, l, k] / ratio[t, l, l] for every other k
+    ratio: Table
+    memory: Table  # [t, l]: correlation of l with itself, not below 0
     on_axis: IntArray  # [axis, offset]: t; negative offsets count from the end
     off_axis: IntArray  # [axis, offset]: three terms that sum to t
 
@@ -94,10 +92,9 @@ def tabulate(
 
 
 def _evidence(matrices: FloatArray, p: FloatArray, on_axis: IntArray, off: IntArray) -> Evidence:
-    p = np.maximum(p, 1e-9)
-    ratio = np.ascontiguousarray(np.maximum(matrices / p, NEVER).swapaxes(1, 2))
+    p, like = np.maximum(p, 1e-9), like_for(len(p))
+    # Rounding noise is no evidence, and products of it would leave the range of a float.
+    ratio = np.where(matrices > ZERO, matrices / p, 0.0).swapaxes(1, 2)
     same = np.diagonal(ratio, axis1=1, axis2=2)
     memory = np.clip((same - 1) * p / np.maximum(1 - p, 1e-9), 0, 1)
-    # Local proportions can lower the diagonal, but only to 1.
-    doubt = np.where(np.eye(len(p), dtype=bool), 0, ratio).max(axis=2) / np.minimum(same, 1)
-    return Evidence(ratio, memory, doubt, on_axis, off)
+    return Evidence(widened(ratio, like), widened(memory, like), on_axis, off)

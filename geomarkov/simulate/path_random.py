@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
 from geomarkov.simulate.evidence import Evidence, table_at
+from geomarkov.simulate.lanes import peek
 from geomarkov.simulate.sequential_draw import Steps, empty_steps
 from geomarkov.simulate.streams import generator
 
 MOST_OFFSETS = 2_000_000
+STRETCH = 4096  # steps planned at a time
+STAGE = 24  # each stage adds one cell for so many that are done
 PATIENCE = 8  # a search ends where it should have met this many simulated cells
 
 
@@ -21,6 +24,7 @@ class Sectors(NamedTuple):
     """Offsets in the cone around each axis, nearest first. The opposite cone mirrors them."""
 
     offsets: NDArray[np.int32]  # [n, (strike, dip, up)]
+    jumps: IntArray  # the same in a flat array
     starts: IntArray  # of the three axes' runs in `offsets`, and the end
 
 
@@ -29,7 +33,7 @@ class RandomPath:
     sectors: Sectors
 
     @classmethod
-    def within(cls, scale: FloatArray, reach: IntArray) -> Self:
+    def within(cls, shape: tuple[int, int, int], scale: FloatArray, reach: IntArray) -> Self:
         """Distances are counted in integral scales, so that the cones follow the anisotropy."""
         while np.prod(2 * reach + 1) > MOST_OFFSETS:
             reach = np.ceil(reach * 0.9 - 0.5).astype(np.int64)
@@ -40,59 +44,55 @@ class RandomPath:
             axis[np.isclose(scaled[:, 0], -scaled[:, 1]) & (axis == 0)] = 1
         kept = np.flatnonzero(box[np.arange(len(box)), axis] > 0)
         kept = kept[np.lexsort((np.round((scaled[kept] ** 2).sum(axis=1), 9), axis[kept]))]
-        return cls(Sectors(box[kept], np.searchsorted(axis[kept], np.arange(4))))
+        jumps = box[kept] @ np.array([1, shape[2], shape[1] * shape[2]])
+        return cls(Sectors(box[kept], jumps, np.searchsorted(axis[kept], np.arange(4))))
 
     def walk(
-        self,
-        active: BoolArray,
-        known: BoolArray,
-        evidence: Evidence,
-        seed: int,
-        group: int,
-    ) -> Iterator[tuple[Steps, int]]:
+        self, active: BoolArray, known: BoolArray, evidence: Evidence, seed: int, group: int
+    ) -> Iterator[tuple[Steps, int, bool]]:
+        """Stretches of the path, their length, and whether the cells so far are spread evenly.
+
+        The cells of one stage are too few to feel their order, so they go in that of memory.
+        """
         path = np.flatnonzero(active & ~known)
         generator(seed, "path", group).shuffle(path)
-        steps = empty_steps(4096)
-        for done in range(0, len(path), 4096):
-            part = path[done : done + 4096]
-            _plan(known, part, done, len(path), self.sectors, evidence, steps)
-            yield steps, len(part)
+        steps, done = empty_steps(STRETCH), 0
+        while done < len(path):
+            stage = np.sort(path[done : done + 4 + done // STAGE])
+            most = PATIENCE * len(path) // (done + 1)
+            for start in range(0, len(stage), STRETCH):
+                part = stage[start : start + STRETCH]
+                _plan(known, part, most, self.sectors, evidence, steps)
+                yield steps, len(part), start + STRETCH >= len(stage)
+            done += len(stage)
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, error_model="numpy")
 def _plan(
-    known: BoolArray,
-    path: IntArray,
-    done: int,
-    total: int,
-    sectors: Sectors,
-    evidence: Evidence,
-    steps: Steps,
+    known: BoolArray, path: IntArray, most: int, sectors: Sectors, evidence: Evidence, steps: Steps
 ) -> None:
-    layers, rows, columns = known.shape
-    flat = known.reshape(-1)
-    offsets, starts = sectors
+    _, rows, columns = known.shape
+    flat = known.reshape(-1).view(np.uint8)
+    offsets, jumps, starts = sectors
     on_axis, off_axis = evidence.on_axis, evidence.off_axis
-    cells, _, counts, neighbours, tables = steps
+    cells, _, heard, neighbours, tables = steps
     for step in range(len(path)):
         cell, count = path[step], 0
-        rest, column = divmod(cell, columns)
-        layer, row = divmod(rest, rows)
-        most = PATIENCE * total // (done + step + 1)
-        for axis in range(3):
-            for sign in (1, -1):
-                for index in range(starts[axis], min(starts[axis + 1], starts[axis] + most)):
-                    strike, dip = sign * offsets[index, 0], sign * offsets[index, 1]
-                    up = sign * offsets[index, 2]
-                    inside = (
-                        (np.uint64(column + strike) < np.uint64(columns))
-                        & (np.uint64(row + dip) < np.uint64(rows))
-                        & (np.uint64(layer + up) < np.uint64(layers))
-                    )
-                    other = cell + (up * rows + dip) * columns + strike
-                    if inside and flat[np.uint64(other)]:
-                        neighbours[step, count] = other
-                        tables[step, count] = table_at(on_axis, off_axis, strike, dip, up)
-                        count += 1
-                        break
-        cells[step], counts[step], flat[cell] = cell, count, True
+        rest = np.int64(np.uint64(cell) // np.uint64(columns))
+        layer = np.int64(np.uint64(rest) // np.uint64(rows))
+        row, column = rest - layer * rows, cell - rest * columns
+        for sector in range(6):
+            axis, sign = sector >> 1, 1 - 2 * (sector & 1)
+            for index in range(starts[axis], min(starts[axis + 1], starts[axis] + most)):
+                other = cell + sign * peek(jumps, index)
+                if np.uint64(other) >= np.uint64(len(flat)) or not peek(flat, other):
+                    continue
+                strike, dip = sign * peek(offsets, 3 * index), sign * peek(offsets, 3 * index + 1)
+                # The jump may have run over an edge, into another row or layer.
+                if 0 <= column + strike < columns and 0 <= row + dip < rows:
+                    up = sign * peek(offsets, 3 * index + 2)
+                    neighbours[step, count] = other
+                    tables[step, count] = table_at(on_axis, off_axis, strike, dip, up)
+                    count += 1
+                    break
+        cells[step], heard[step], flat[cell] = cell, count, 1

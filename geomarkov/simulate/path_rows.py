@@ -44,7 +44,8 @@ class RowPath:
 
     def walk(
         self, active: BoolArray, known: BoolArray, evidence: Evidence, seed: int, group: int
-    ) -> Iterator[tuple[Steps, int]]:
+    ) -> Iterator[tuple[Steps, int, bool]]:
+        """Stretches of the path, with their length. The draws may be judged after each."""
         layers, rows, columns = active.shape
         if layers == 1:
             # Turning from group to group evens out the pull of the samples ahead.
@@ -56,8 +57,11 @@ class RowPath:
         block = max(1, 4096 // columns)
         steps = empty_steps(block * columns)
         walk = Walk(active, known, np.asarray(known.any(axis=0)), self.reach, self.aspect)
-        for first in range(0, len(lines), block):
-            yield steps, _plan(walk, lines[first : first + block], self.order, evidence, steps)
+        done = 0
+        while done < len(lines):
+            part = lines[done : done + min(block, 1 + done // 32)]
+            yield steps, _plan(walk, part, self.order, evidence, steps), True
+            done += len(part)
 
 
 def _halving(count: int, group: int) -> IntArray:

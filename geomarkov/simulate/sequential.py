@@ -7,7 +7,8 @@ import numpy as np
 from geomarkov.data.grid import Grid
 from geomarkov.data.types import BoolArray, CellArray, FloatArray, ShareArray
 from geomarkov.model.spatial import SpatialModel
-from geomarkov.simulate.evidence import MOST_VALUES, NEVER, Evidence, ranges, tabulate
+from geomarkov.simulate.evidence import MOST_VALUES, Evidence, ranges, tabulate
+from geomarkov.simulate.lanes import like_for, widened
 from geomarkov.simulate.path_random import RandomPath
 from geomarkov.simulate.path_rows import ORDERS, RowPath
 from geomarkov.simulate.sequential_draw import (
@@ -15,12 +16,13 @@ from geomarkov.simulate.sequential_draw import (
     ON_GROUND,
     UNDER_SKY,
     Prior,
-    Steering,
+    Tally,
     draw_steps,
 )
 from geomarkov.simulate.streams import stream
 
 GROUP = 16
+GAIN = 40.0  # a category 5% short of its due is made e² times likelier
 PILOT_CELLS = 30_000
 PILOT_SCALE = 5.0  # cells; a pilot run is made coarse enough for bodies to be no longer
 
@@ -44,21 +46,28 @@ class Sequential:
     path: RowPath | RandomPath
     evidence: Evidence
     prior: Prior
-    limit: float
-    slack: FloatArray
+    limit: float  # most that steering adds to log odds; it may take off twice that. 0 is none
+    slack: FloatArray  # [k]: cells added to the due, so that the first few steer gently
     group: int = GROUP
 
     def fill(self, cells: CellArray, seed: int, first: int, threads: int = 1) -> None:
-        lanes, size = len(cells), len(self.slack)
-        field = np.ascontiguousarray(cells.reshape(lanes, -1).T)
-        streams = np.array([stream(seed, "draw", first + lane) for lane in range(lanes)])
-        steering = Steering(
-            self.limit, self.slack, np.zeros(size), np.zeros((lanes, size)), np.ones((lanes, size))
-        )
-        walk = self.path.walk(self.active, cells[0] > 0, self.evidence, seed, first // self.group)
-        for steps, length in walk:
-            draw_steps(field, steps, length, self.evidence, self.prior, steering, streams)
-        cells[...] = field.T.reshape(cells.shape)
+        count, size, like = len(cells), len(self.slack), like_for(len(self.slack))
+        known = cells[0] > 0
+        field = np.zeros((known.size, count), dtype=np.uint8)
+        field[known.ravel()] = cells[:, known].T
+        streams = np.concatenate([stream(seed, "draw", first + one) for one in range(count)])
+        drawn = np.zeros((count, size), dtype=np.int64)
+        tally = Tally(np.zeros(size), drawn, widened(np.ones((count, size)), like))
+        walk = self.path.walk(self.active, known, self.evidence, seed, first // self.group)
+        for steps, length, even in walk:
+            draw_steps(field, steps, length, self.evidence, self.prior, tally, streams, like)
+            if even and self.limit:
+                lack = GAIN * (tally.due - drawn) / (tally.due + self.slack)
+                tally.weight[:, :size] = np.exp(np.clip(lack, -2 * self.limit, self.limit))
+        by_row = field.reshape(-1, cells.shape[-1], count)
+        for layer, rows in enumerate(np.split(by_row, cells.shape[1])):
+            for row in range(0, len(rows), 64):  # in blocks that stay in the cache
+                cells[:, layer, row : row + 64] = np.moveaxis(rows[row : row + 64], -1, 0)
 
 
 def build(
@@ -81,18 +90,22 @@ def _assemble(
     scale, reach = ranges(model, grid)
     path: RandomPath | RowPath
     if plan.path == "random":
-        path, limit = RandomPath.within(scale, reach), 3.0
+        path, limit = RandomPath.within(grid.shape, scale, reach), 3.0
     else:
         # A row path meets one part of the site after another, so a shortfall may be no fault.
         path, limit = RowPath(ORDERS[plan.path], max(int(reach[1]), 1), scale[0] / scale[1]), 0.5
         reach = reach * (1, 1, 0)
-    p = np.maximum(model.proportions, 1e-9)
+    p, like = np.maximum(model.proportions, 1e-9), like_for(len(model.proportions))
     shares = np.zeros((0, len(p)), np.float32) if local is None else local.reshape(-1, len(p))
     return Sequential(
         np.ascontiguousarray(grid.active),
         path,
         tabulate(model, grid, reach, stretch, most_values),
-        Prior(p, np.ascontiguousarray(shares, dtype=np.float32), _factors(p, plan)),
+        Prior(
+            widened(p, like),
+            np.ascontiguousarray(shares, dtype=np.float32),
+            widened(_factors(p, plan), like),
+        ),
         limit * plan.keep_proportions,
         p * data + 5,
     )
@@ -108,7 +121,7 @@ def _factors(p: FloatArray, plan: Plan) -> FloatArray:
     chains = kinds % UNDER_SKY
     factors = np.ones((KINDS, len(p)))
     if plan.boundaries is not None:
-        factors *= np.where(kinds & UNDER_SKY, np.maximum(plan.boundaries[0], NEVER), 1.0)
+        factors *= np.where(kinds & UNDER_SKY, plan.boundaries[0], 1.0)
         factors *= np.where(kinds & ON_GROUND, plan.boundaries[1], 1.0)
         chains = chains + (kinds & UNDER_SKY > 0)
     if plan.coupled and not plan.keep_proportions:
