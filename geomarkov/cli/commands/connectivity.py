@@ -1,0 +1,43 @@
+"""`geomarkov connectivity`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from geomarkov.cli.console import reporter
+from geomarkov.cli.result_options import PATH, realizations_option, result_options, rotated_option
+
+
+@click.command("connectivity")
+@result_options()
+@click.option("--category", multiple=True, metavar="NAME", help="That conducts. Repeat to add.")
+@click.option(
+    "--screens",
+    type=PATH,
+    metavar="FILE",
+    help="Points or a table: well, x, y, and top and bottom as depths below ground.",
+)
+@click.option(
+    "--touch",
+    type=click.Choice(["faces", "edges", "corners"]),
+    default="faces",
+    show_default=True,
+    help="What two cells must share to be joined.",
+)
+@click.option(
+    "--rank-by",
+    type=click.Choice(["connectivity", "largest", "share", "screens"]),
+    default="connectivity",
+    show_default=True,
+    help="The column of realizations.csv that orders the cases.",
+)
+@realizations_option
+@rotated_option
+def command(run: Path, output: Path, progress_format: str, **options: Any) -> None:
+    """Find connected bodies, and pick a low, a middle and a high case."""
+    from geomarkov.workflow.connectivity import connectivity
+
+    with reporter(progress_format) as out:
+        connectivity(run, output, notes=out.notes, progress=out.progress, **options)
+        out.done(output)

@@ -1,0 +1,131 @@
+"""A run as an xarray dataset that follows the CF conventions. Import it only if xarray is there."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+from pyproj import CRS
+from xarray.backends import BackendArray
+from xarray.core import indexing
+
+from geomarkov._version import __version__
+from geomarkov.data.categories import Categories
+from geomarkov.data.grid import Grid
+from geomarkov.data.types import FloatArray
+from geomarkov.io.export.selection import values_at
+from geomarkov.io.result import Result
+
+UNITS = {"ft": "ft", "us-ft": "US_survey_foot"}
+LONG_NAMES = {
+    "kh": "horizontal hydraulic conductivity",
+    "kv": "vertical hydraulic conductivity",
+    "porosity": "porosity",
+    "ss": "specific storage",
+    "sy": "specific yield",
+}
+
+
+class Realizations(BackendArray):
+    """A stack that reads a realization only when it is indexed."""
+
+    def __init__(
+        self, result: Result, numbers: Sequence[int], values: FloatArray | None = None
+    ) -> None:
+        self.result, self.numbers, self.values = result, np.array(numbers), values
+        self.shape = (len(numbers), *result.grid.shape[result.grid.is_map :])
+        self.dtype = np.dtype(np.uint8 if values is None else np.float32)
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        support = indexing.IndexingSupport.BASIC
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
+
+    def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
+        numbers = self.numbers[key[0]]
+        stack = np.empty(np.broadcast_to(0, self.shape)[key].shape, dtype=np.uint8)
+        for place in np.ndindex(numbers.shape):
+            cells = self.result.realization(int(numbers[place]))
+            stack[place] = cells.reshape(self.shape[1:])[key[1:]]
+        if self.values is None:
+            return np.asarray(self.result.categories.encode(stack))
+        return np.asarray(values_at(stack, self.values))
+
+
+def dataset(result: Result, numbers: Sequence[int], values: dict[str, FloatArray]) -> xr.Dataset:
+    grid, categories = result.grid, result.categories
+    axes = ("up", "dip", "strike")[grid.is_map :]
+    flat: Callable[[Any], Any] = (lambda a: a[..., 0, :, :]) if grid.is_map else (lambda a: a)
+
+    def stack(each: FloatArray | None, attributes: dict[str, Any]) -> xr.Variable:
+        lazy = indexing.LazilyIndexedArray(Realizations(result, numbers, each))
+        return xr.Variable(("realization", *axes), lazy, attributes)
+
+    flags = _flags(categories)
+    variables: dict[str, Any] = {
+        "code": stack(None, {"long_name": "simulated category", **flags}),
+        **{name: stack(each, {"long_name": LONG_NAMES[name]}) for name, each in values.items()},
+        "most_likely": (
+            axes,
+            flat(categories.encode(result.most_likely)),
+            {"long_name": "most likely category", **flags},
+        ),
+        "entropy": (axes, flat(result.entropy), {"long_name": "entropy in nats", "units": "1"}),
+        "probability": (
+            ("category", *axes),
+            flat(result.probability),
+            {"long_name": "share of the realizations", "units": "1"},
+        ),
+    }
+    coordinates = _coordinates(grid, UNITS.get(result.site.unit, result.site.unit)) | {
+        "realization": ("realization", np.int32(numbers), {"standard_name": "realization"}),  # type: ignore[arg-type]
+        "category": ("category", np.array(categories.names, dtype=object), {"long_name": "name"}),
+    }
+    data = xr.Dataset(variables, coordinates, _attributes(result))
+    if result.site.crs:
+        data.coords["crs"] = ((), np.int32(0), CRS(result.site.crs).to_cf())
+        for variable in data.data_vars.values():
+            variable.encoding["grid_mapping"] = "crs"
+    return data
+
+
+def _flags(categories: Categories) -> dict[str, Any]:
+    words = [re.sub(r"[^A-Za-z0-9.+@-]", "_", name) for name in categories.names]
+    return {
+        "flag_values": np.array([0, *categories.codes], dtype=np.uint8),
+        "flag_meanings": " ".join(["outside_the_model", *words]),
+    }
+
+
+def _attributes(result: Result) -> dict[str, Any]:
+    frame = result.grid.frame
+    return {
+        "Conventions": "CF-1.9",
+        "title": "Markov chain realizations",
+        "source": f"geomarkov {__version__}",
+        "azimuth": float(frame.azimuth),
+        "origin": [float(frame.easting), float(frame.northing)],
+    }
+
+
+def _coordinates(grid: Grid, unit: str) -> dict[str, Any]:
+    centres = grid.centres()
+    result: dict[str, Any] = {}
+    for index, (axis, name) in enumerate((("strike", "easting"), ("dip", "northing"))):
+        on_map = {"standard_name": f"projection_{'xy'[index]}_coordinate", "long_name": name}
+        result[name] = (("dip", "strike"), centres[..., index], on_map | {"units": unit})
+        along = (np.arange(grid.shape[2 - index]) + 0.5) * grid.cell[index]
+        described = {"long_name": f"distance along {axis} from the origin"}
+        if grid.frame.azimuth == 0:  # GIS programs can place the grid only by its own axes
+            along += (grid.frame.easting, grid.frame.northing)[index]
+            described = on_map | {"axis": "XY"[index]}
+        result[axis] = (axis, along, described | {"units": unit})
+    if not grid.is_map:
+        upward = {"units": unit, "positive": "up"}
+        name = "elevation" if grid.vertical == "elevation" else "level, following the geology"
+        result["up"] = ("up", grid.levels, upward | {"long_name": name, "axis": "Z"})
+        true = (("up", "dip", "strike"), np.array(grid.elevation(grid.levels)))
+        place = ("up", grid.levels) if grid.vertical == "elevation" else true
+        result["elevation"] = (*place, upward | {"long_name": "elevation of the cell's centre"})
+    return result

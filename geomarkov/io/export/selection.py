@@ -1,0 +1,54 @@
+"""The part of a run that is exported."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geomarkov.data.types import CellArray, FloatArray
+from geomarkov.ensemble import probability
+from geomarkov.io.result import Result, realization_name
+
+Progress = Callable[[int, int], None]  # realizations done, and in all
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    result: Result
+    numbers: tuple[int, ...]
+    progress: Progress | None = None
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __iter__(self) -> Iterator[tuple[str, CellArray]]:
+        """Each realization's name and cells, read one at a time."""
+        for done, number in enumerate(self.numbers, 1):
+            yield realization_name(number), self.result.realization(number)
+            if self.progress:
+                self.progress(done, len(self))
+
+    @cached_property
+    def counts(self) -> probability.Counts:
+        if len(self) == len(self.result):
+            return self.result.counts
+        counts = np.zeros((len(self.result.categories), *self.result.grid.shape), dtype=np.uint16)
+        for number in self.numbers:
+            probability.add_to_counts(counts, self.result.realization(number))
+        return counts
+
+
+def summary_arrays(result: Result) -> Iterator[tuple[str, NDArray[Any]]]:
+    """What the whole ensemble says, by name."""
+    yield "most_likely", result.categories.encode(result.most_likely)
+    yield "entropy", result.entropy
+    for name, share in zip(result.categories.names, result.probability, strict=True):
+        yield f"probability {name}", share
+
+
+def values_at(cells: CellArray, values: FloatArray) -> NDArray[np.float32]:
+    """Each cell's value, from one for each category; NaN in inactive cells."""
+    return np.array([np.nan, *values], dtype=np.float32)[cells]

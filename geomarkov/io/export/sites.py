@@ -1,0 +1,60 @@
+"""Suggested sites as a point layer, with a map of the gain beside it."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import geopandas as gpd
+import pyogrio
+from pyogrio.errors import DataSourceError
+
+from geomarkov.data.messages import InputError, listing
+from geomarkov.data.types import FloatArray
+from geomarkov.io.atomic import whole_file
+from geomarkov.io.export.tables import write_layer
+from geomarkov.io.geotiff import GeoTiffs
+from geomarkov.io.result import Result
+
+LAYER = "sites"
+SUFFIXES = (".gpkg", ".shp", ".geojson", ".csv")
+SHAPEFILE_NAMES = {"gain_percent": "gain_pct", "total_percent": "total_pct"}  # of ten letters
+
+
+def sites_path(output: Path) -> Path:
+    """A folder gets the file sites.gpkg."""
+    return output / f"{LAYER}.gpkg" if output.is_dir() or not output.suffix else output
+
+
+def _gain_path(path: Path) -> Path:
+    return path.with_name(f"{path.stem}_gain.tif")
+
+
+def check_sites_path(path: Path, crs: str | None, overwrite: bool) -> None:
+    suffix = path.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(f"{path.name} should end in one of {listing(SUFFIXES)}.")
+    if suffix == ".geojson" and crs is None:
+        raise InputError("GeoJSON with no CRS is read as degrees. Write a .gpkg file instead.")
+    if suffix == ".gpkg" and (others := _layers(path) - {LAYER}):
+        raise InputError(f"{path} holds {listing(sorted(others))}. Write the sites to a new file.")
+    for file in (path, _gain_path(path)):
+        if file.exists() and not overwrite:
+            raise InputError(f"{file} already exists. Choose another name, or use --overwrite.")
+
+
+def _layers(path: Path) -> set[str]:
+    try:
+        return set(pyogrio.list_layers(path)[:, 0])
+    except DataSourceError:  # absent or empty
+        return set()
+
+
+def write_sites(sites: gpd.GeoDataFrame, gain: FloatArray, result: Result, path: Path) -> None:
+    if path.suffix.lower() == ".shp":
+        sites = sites.rename(columns=SHAPEFILE_NAMES)
+    with TemporaryDirectory() as scratch:  # a shapefile is several files
+        write_layer(sites, Path(scratch, path.name), LAYER)
+        for file in Path(scratch).iterdir():
+            with whole_file(path.with_name(file.name)) as partial:
+                partial.write_bytes(file.read_bytes())
+    with whole_file(_gain_path(path)) as partial:
+        partial.write_bytes(GeoTiffs.of(result.grid, result.site, False).encode(gain, "gain"))
