@@ -18,7 +18,16 @@ _UNKNOWN = re.compile(
 
 # For the draft of a table of groups, which the user then corrects.
 USUAL_GROUPS = {
-    "fill": ["fill", "made ground", "backfill", "concrete", "asphalt", "tarmac", "rubble"],
+    "fill": [
+        "fill",
+        "made ground",
+        "backfill",
+        "concrete",
+        "asphalt",
+        "tarmac",
+        "bitumen",
+        "rubble",
+    ],
     "soil": ["topsoil", "top soil", "soil", "loam", "tpsl"],
     "peat": ["peat", "lignite", "gyttja", "torf", "tourbe"],
     "clay": ["clay", "clays", "mud", "marl", "ton", "argile", "arcilla", "argilla", "klei"],
@@ -33,7 +42,7 @@ USUAL_GROUPS = {
         *("rock", "rocks", "bedrock", "shale*", "slate", "schist", "granite", "gneiss", "basalt"),
         *("sandstone", "siltstone", "mudstone", "claystone", "limestone", "dolomite", "chalk"),
         *("conglomerate", "quartzite", "serpentin*", "lava", "tuff", "andesite", "rhyolite"),
-        *("diorite", "gabbro", "phyllite", "marble", "coal", "greenstone", "greywacke"),
+        *("diorite", "gabbro", "phyllite", "marble", "coal", "greenstone", "greywacke", "chert"),
     ],
 }
 

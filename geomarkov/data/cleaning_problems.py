@@ -51,6 +51,7 @@ class Kind(Enum):
     BAD_PROBABILITY = "warning", "Probabilities outside 0 to 1", "left out"
     UNBALANCED_PROBABILITY = "warning", "Probabilities that do not sum to 1", "rescaled"
     OVERLAPPING_POLYGON = "warning", "Polygons under one of another class", "the smaller wins"
+    MISSING_CRS = "error", "Coordinates without a CRS", "refused"
     SWAPPED_AXES = "error", "Swapped axes", "refused"
 
     def __init__(self, severity: str, plural: str, action: str) -> None:
@@ -58,7 +59,7 @@ class Kind(Enum):
 
     @property
     def title(self) -> str:
-        return self.name.lower().replace("_", " ")
+        return self.name.lower().replace("_", " ").replace("crs", "CRS")
 
 
 @dataclass(frozen=True, eq=False)

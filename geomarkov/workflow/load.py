@@ -12,7 +12,8 @@ from geomarkov.io.reading.files import existing, is_raster
 from geomarkov.io.reading.headers import has_role, names_a_hole
 from geomarkov.io.reading.numbers import read_numbers
 from geomarkov.workflow.data_settings import CategorySettings, DataSettings
-from geomarkov.workflow.load_categories import HOW_TO_GROUP, Given, Legend, settle_categories
+from geomarkov.workflow.load_categories import HOW_TO_GROUP
+from geomarkov.workflow.load_legend import Given, Legend, settle_categories
 from geomarkov.workflow.load_levels import Ends, find_ends, is_regular, per_hole
 from geomarkov.workflow.load_logs import read_logs
 from geomarkov.workflow.load_map import read_polygons, read_raster, read_samples
@@ -33,18 +34,24 @@ def load_site(
     """
     if data is None:
         return Site(settle_categories(Legend([]), [], categories, notes)), None
-    reading = Reading(data, notes)
-    site = read_site(reading, categories)
-    refuse_errors(reading.problems)
-    for kind, summary in reading.problems.summaries():
-        (notes.say if kind.severity == "note" else notes.warn)(summary)
+    # Notes wait until the data are accepted, so that a refusal is one message.
+    said: list[tuple[str, str]] = []
+    reading = Reading(data, Notes(listener=lambda kind, text: said.append((kind, text))))
+    try:
+        site = read_site(reading, categories)
+    except InputError as error:
+        raise first_error(reading.problems) or error from None
+    if refusal := first_error(reading.problems):
+        raise refusal
+    said += [(kind.severity, summary) for kind, summary in reading.problems.summaries()]
+    for severity, text in said:
+        (notes.say if severity == "note" else notes.warn)(text)
     return site, reading.resolved
 
 
-def refuse_errors(problems: Problems) -> None:
-    for problem in problems.found:
-        if problem.kind.severity == "error":
-            raise InputError(f"{problem.source}: {problem.detail}.")
+def first_error(problems: Problems) -> InputError | None:
+    errors = (one for one in problems.found if one.kind.severity == "error")
+    return next((InputError(f"{one.source}: {one.detail}.") for one in errors), None)
 
 
 def read_site(reading: Reading, given: Given) -> Site:

@@ -2,14 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
-from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
 
-from geomarkov.data.categories import MOST_CATEGORIES, Categories, default_colour
+from geomarkov.data.categories import MOST_CATEGORIES
 from geomarkov.data.cleaning_groups import Patterns, is_unknown, mentions_no_sample
 from geomarkov.data.cleaning_intervals import UNKNOWN
 from geomarkov.data.cleaning_text import folded, hex_colour
@@ -17,23 +14,12 @@ from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.types import IntArray
 from geomarkov.io.reading.layers import read_table
 from geomarkov.io.reading.table import Table
-from geomarkov.workflow.data_settings import CategorySettings
+from geomarkov.workflow.load_legend import Given, Legend
 from geomarkov.workflow.load_names import usual_spellings
 from geomarkov.workflow.load_reading import Reading, interchangeable
 
-Given = Mapping[str, CategorySettings]
 _WHOLE = re.compile(r"(-?[0-9]{1,9})(?:[.,]0+)?")
 HOW_TO_GROUP = "geomarkov init drafts a table that groups them, for you to edit"
-
-
-@dataclass
-class Legend:
-    """What the data call their categories, and the codes and colours that they bring."""
-
-    names: list[str]
-    codes: dict[str, int] = field(default_factory=dict)
-    colours: dict[str, str] = field(default_factory=dict)
-    reserved: set[int] = field(default_factory=set)  # numbers that occur as descriptions
 
 
 def whole_number(text: str) -> int | None:
@@ -41,7 +27,7 @@ def whole_number(text: str) -> int | None:
     return int(parts[1]) if parts else None
 
 
-def _key(text: str) -> str:
+def description_key(text: str) -> str:
     """A description for look-up. 3, 03 and 3.0 are one."""
     number = whole_number(text)
     return folded(text) if number is None else str(number)
@@ -75,13 +61,13 @@ def _read_groups(path: Path, notes: Notes) -> dict[str, str]:
     for doubt in table.doubts:
         notes.warn(doubt)
     # A leading apostrophe keeps a spreadsheet from running text as a formula.
-    pairs = ([re.sub(r"^'(?=[-=+@])", "", t) for t in table.text(str(one))] for one in columns)
+    pairs = ([re.sub(r"^'(?='*[-=+@])", "", t) for t in table.text(str(one))] for one in columns)
     groups: dict[str, str] = {}
     for row, description, category in zip(table.rows, *pairs, strict=True):
-        if folded(groups.setdefault(_key(description), category)) != folded(category):
+        if folded(groups.setdefault(description_key(description), category)) != folded(category):
             raise InputError(
                 f'{table.label}, row {row} puts "{description}" in "{category}", but an earlier '
-                f'row puts it in "{groups[_key(description)]}". Remove one of them.'
+                f'row puts it in "{groups[description_key(description)]}". Remove one of them.'
             )
     return groups
 
@@ -93,19 +79,25 @@ def _exact_rules(reading: Reading, given: Given, numbered: bool) -> dict[str, st
     if numbered and not data.groups:  # a legend for numbered data: [categories.sand] code = 1
         plain = (item for item in given.items() if not (item[1].descriptions or item[1].patterns))
         rules = {str(one.code): name for name, one in plain if one.code}
-    rules |= {_key(name): name for name in given}
+    groups = _read_groups(data.groups, reading.notes) if data.groups else {}
+    targets = [name for name in groups.values() if not is_unknown(name)]
+    rules |= {description_key(name): name for name in (*targets, *given)}
     names = {folded(name): name for name in given}
-    for text, name in (_read_groups(data.groups, reading.notes) if data.groups else {}).items():
+    for text, name in groups.items():
         rules[text] = names.get(folded(name), "" if is_unknown(name) else name)
     listed: dict[str, str] = {}
     for name, one in given.items():
         for text in one.descriptions or ():
-            if listed.setdefault(_key(text), name) != name:
+            if (other := listed.setdefault(description_key(text), name)) != name:
                 raise InputError(
-                    f'The description "{text}" is listed under both "{listed[_key(text)]}" and '
+                    f'The description "{text}" is listed under both "{other}" and '
                     f'"{name}". Remove one of them.'
                 )
-    return rules | listed | {_key(text): "" for text in data.unknown or ()}
+    return rules | listed | {description_key(text): "" for text in data.unknown or ()}
+
+
+def _is_grouped(reading: Reading, given: Given) -> bool:
+    return bool(reading.data.groups or any(c.patterns or c.descriptions for c in given.values()))
 
 
 def _group(reading: Reading, texts: list[str], counts: list[int], given: Given) -> list[str]:
@@ -118,8 +110,8 @@ def _group(reading: Reading, texts: list[str], counts: list[int], given: Given) 
         patterns.add(name, one.patterns or (), one.priority or 0)
     names, loose, mixed = [], [], []
     for index, text in enumerate(texts):
-        if _key(text) in rules or is_unknown(text):
-            names.append(rules.get(_key(text), ""))
+        if description_key(text) in rules or is_unknown(text):
+            names.append(rules.get(description_key(text), ""))
         elif matches := patterns.matches(text):
             names.append(matches[0])
             mixed += [index] * (len(matches) > 1)
@@ -127,14 +119,16 @@ def _group(reading: Reading, texts: list[str], counts: list[int], given: Given) 
             names.append("")
         else:
             loose.append(index)
-            names.append("" if data.ungrouped == "unknown" else _key(text) if numbered else text)
+            names.append(
+                "" if data.ungrouped == "unknown" else description_key(text) if numbered else text
+            )
     if mixed:
         example = min(mixed, key=lambda index: (len(texts[index]), texts[index]))
         notes.say(
             f"Descriptions that match several categories: {len(mixed):,}. The "
             f'highest priority wins, then the first word: "{texts[example]}" is "{names[example]}".'
         )
-    if loose and (data.groups or any(one.patterns or one.descriptions for one in given.values())):
+    if loose and _is_grouped(reading, given):
         fate = "are unknown" if data.ungrouped == "unknown" else "stay categories of their own"
         by_use = sorted(loose, key=lambda index: (-counts[index], texts[index]))
         (notes.say if data.ungrouped else notes.warn)(
@@ -198,7 +192,7 @@ def read_categories(
     grouped = _merge_spellings(_group(reading, texts, counts, given), counts)
     names = sorted(set(grouped) - {""})
     if len(names) > MOST_CATEGORIES:
-        is_grouped = reading.data.groups or any(one.patterns for one in given.values())
+        is_grouped = _is_grouped(reading, given)
         remedy = "Group more of them, or add --ungrouped unknown" if is_grouped else HOW_TO_GROUP
         raise InputError(
             f'The column "{column}" of {table.label} gives {len(names):,} categories, such as '
@@ -209,6 +203,7 @@ def read_categories(
     category = np.array([names.index(name) if name else UNKNOWN for name in grouped])[codes]
     numbers = {text: whole_number(text) for text in texts}
     legend = Legend(names, reserved={number for number in numbers.values() if number})
+    legend.is_grouped = _is_grouped(reading, given) or bool(reading.data.unknown)
     own = {name: name for name in names} | {
         names[index]: text for index, text in _companion(reading, table, "code", category).items()
     }
@@ -216,60 +211,3 @@ def read_categories(
     for index, text in _companion(reading, table, "colour", category).items():
         legend.colours[names[index]] = str(hex_colour(text))
     return legend, category
-
-
-def _given_codes(given: Given) -> dict[str, int]:
-    codes: dict[str, int] = {}
-    for name, one in given.items():
-        for other in codes:
-            if codes[other] == one.code:
-                raise InputError(f'"{other}" and "{name}" both have code {one.code}. Change one.')
-        if one.code:
-            codes[name] = one.code
-    if len({folded(name) for name in given} - {""}) < len(given):
-        raise InputError(f"The categories {listing(given, most=30)} need names that differ.")
-    return codes
-
-
-def settle_categories(
-    legend: Legend, seen: Collection[str], given: Given, notes: Notes
-) -> Categories:
-    """The categories that the data or the user name, in the order of their codes."""
-    names = set(seen)
-    for name, one in given.items():
-        if seen and name not in seen:
-            if near := get_close_matches(
-                name, [other for other in seen if other not in given], 1, 0.75
-            ):
-                notes.warn(f'No row is of the category "{name}". Did you mean "{near[0]}"?')
-            else:
-                notes.warn(f'No row is of the category "{name}".')
-            if one.patterns or one.descriptions or near:
-                continue
-        names.add(name)
-    if len(names) > MOST_CATEGORIES:
-        raise InputError(f"There are {len(names)} categories, and the limit is {MOST_CATEGORIES}.")
-    codes = {name: code for name, code in _given_codes(given).items() if name in names}
-    unfit = []
-    for name in sorted(names & set(legend.codes) - set(codes)):
-        if 1 <= legend.codes[name] <= 255 and legend.codes[name] not in codes.values():
-            codes[name] = legend.codes[name]
-        else:
-            unfit.append(name)
-    taken = set(codes.values())
-    free = sorted(set(range(1, 256)) - taken, key=lambda code: (code in legend.reserved, code))
-    rest = sorted(names - set(codes), key=lambda name: (legend.codes.get(name, 0), folded(name)))
-    codes |= dict(zip(rest, free, strict=False))
-    if unfit:
-        changes = ", ".join(f"{legend.codes[name]} as {codes[name]}" for name in unfit)
-        hint = " If 0 means no data, add --unknown 0." if 0 in legend.codes.values() else ""
-        notes.warn(
-            f"Codes in the GeoTIFFs run from 1 to 255, so these are written anew: {changes}.{hint}"
-        )
-    order = sorted(codes, key=codes.__getitem__)
-    colours = legend.colours | {name: one.colour for name, one in given.items() if one.colour}
-    return Categories(
-        tuple(order),
-        tuple(codes[name] for name in order),
-        tuple(colours.get(name) or default_colour(index) for index, name in enumerate(order)),
-    )

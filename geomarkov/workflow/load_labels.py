@@ -14,13 +14,8 @@ from geomarkov.data.messages import InputError, listing
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.io.reading.numbers import read_numbers
 from geomarkov.io.reading.table import Table
-from geomarkov.workflow.load_categories import (
-    Given,
-    Legend,
-    category_column,
-    read_categories,
-    settle_categories,
-)
+from geomarkov.workflow.load_categories import category_column, read_categories
+from geomarkov.workflow.load_legend import Given, Legend, settle_categories
 from geomarkov.workflow.load_reading import Reading
 
 _PROBABILITY = re.compile(r"(?:p|prob|probability)[ _.(]+(.+?)\)?", re.IGNORECASE)

@@ -13,8 +13,8 @@ from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.io.reading.table import MOST_ROWS, Table
-from geomarkov.workflow.load_categories import Given
 from geomarkov.workflow.load_labels import Labels, read_labels
+from geomarkov.workflow.load_legend import Given
 from geomarkov.workflow.load_places import Placement, geometry_of, place, read_points
 from geomarkov.workflow.load_reading import Reading, rows_of
 

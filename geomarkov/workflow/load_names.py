@@ -54,14 +54,12 @@ def read_names(reading: Reading, table: Table, is_placed: bool) -> NDArray | Non
     return np.array([usual[text] for text in texts], dtype=object)[codes]
 
 
-def continue_names(
-    reading: Reading, rows: Rows, top: FloatArray, bottom: FloatArray, is_sheet: bool
-) -> None:
+def continue_names(reading: Reading, rows: Rows, spans: FloatArray, is_sheet: bool) -> None:
     """Names that are written once a hole, as in merged cells, go to the rows that carry on below.
 
     Other rows without a name are reported.
     """
-    count = 0
+    count, (top, bottom) = 0, spans.T
     down = np.sign(np.nansum(np.sign(bottom - top)))
     for row in np.flatnonzero(rows.holes[1:] == "") + 1 if is_sheet else ():
         has_place = np.isfinite(rows.points[row]).any()

@@ -106,17 +106,21 @@ def _stated_crs(reading: Reading, table: Table) -> CRS | None:
     return None
 
 
-def _missing_crs(table: Table, centre: FloatArray, could_be_degrees: bool) -> InputError:
+def _refuse(reading: Reading, kind: Kind, rows: Rows, detail: str) -> None:
+    """A fault of the whole file. The reading goes on, so that `check` can list the rest."""
+    reading.problems.add(kind, rows, np.flatnonzero(np.isfinite(rows.points[:, 0]))[:1], detail)
+
+
+def _missing_crs(centre: FloatArray, could_be_degrees: bool) -> str:
     example = "EPSG:4326 for longitude and latitude" if could_be_degrees else "EPSG:32633"
-    return InputError(
-        f"{table.label} does not say which CRS its coordinates ({centre[0]:.10g}, "
-        f"{centre[1]:.10g}) are in. Give it with --crs, such as --crs {example}, or "
-        "--crs local for a site grid."
+    return (
+        f"no CRS is named for coordinates such as {centre[0]:.10g}, {centre[1]:.10g}. Give it with "
+        f"--crs, such as --crs {example}, or --crs local for a site grid"
     )
 
 
 def _source_crs(
-    reading: Reading, table: Table, points: FloatArray, is_map: bool
+    reading: Reading, table: Table, rows: Rows, points: FloatArray, is_map: bool
 ) -> tuple[CRS | None, CRS | None]:
     """The CRS of the coordinates, and the one asked for. None is a site grid."""
     data, centre = reading.data, np.median(points, axis=0)
@@ -152,7 +156,8 @@ def _source_crs(
     # their depths must be set against their distances.
     at_origin = (np.abs(points).min(axis=0) < np.ptp(points, axis=0) / 2).all()
     if not (is_map and table.undefined_crs and at_origin):
-        raise _missing_crs(table, centre, could_be_degrees)
+        _refuse(reading, Kind.MISSING_CRS, rows, _missing_crs(centre, could_be_degrees))
+        return None, None
     reading.found["crs"] = "local"
     reading.notes.warn(
         f"{table.label} declares no CRS and its coordinates start near 0, 0, so it is read as a "
@@ -181,9 +186,8 @@ def _needs_swap(reading: Reading, source: CRS, points: FloatArray, rows: Rows) -
         remedy = (
             "Add --swap-axes if x and y are swapped; else correct the CRS, or add --no-swap-axes"
         )
-        first = np.flatnonzero(np.isfinite(rows.points).all(axis=1))[:1]
         detail = f"{outside}, and inside it when swapped. {remedy}"
-        reading.problems.add(Kind.SWAPPED_AXES, rows, first, detail)
+        _refuse(reading, Kind.SWAPPED_AXES, rows, detail)
         return True
     if source.is_geographic and abs(centre[0 if given else 1]) > 90:
         raise InputError(f"{rows.source}: {outside}. Give the right CRS with --input-crs.")
@@ -200,7 +204,7 @@ def place(
     usable = usable[usable.any(axis=1)] if usable.any() else usable
     if not len(usable):
         raise InputError(f"No row of {table.label} has a position. Check --x and --y.")
-    source, target = _source_crs(reading, table, usable, is_map)
+    source, target = _source_crs(reading, table, rows, usable, is_map)
     reading.source_crs = source.to_wkt() if source else None
     swapped = _needs_swap(reading, source, usable, rows) if source else bool(data.swap_axes)
     if source is None:

@@ -38,7 +38,7 @@ def _has_ends(reading: Reading, layer: Layer) -> bool:
 
 
 def _is_placed(reading: Reading, layer: Layer) -> bool:
-    return layer.has_geometry or _has(reading, layer, "x", "x", "longitude", "wkt")
+    return layer.shape is not None or _has(reading, layer, "x", "x", "longitude", "wkt")
 
 
 def _choose(
@@ -94,7 +94,8 @@ def open_tables(reading: Reading) -> Tables:
 
     def as_collars(layer: Layer) -> int:
         useful = is_logs and not is_complete and layer is not main and _is_placed(reading, layer)
-        if _is_placed(reading, main) and not _has(reading, layer, "ground"):
+        adds_nothing = _is_placed(reading, main) and not _has(reading, layer, "ground")
+        if adds_nothing or "Polygon" in str(layer.shape):
             useful = False
         is_named = _has(reading, layer, "collar_hole", "hole") or _has(reading, layer, "hole")
         return (useful and is_named) * (2 - _has_ends(reading, layer))

@@ -98,6 +98,6 @@ def ags_layers(text: str, label: str, doubts: list[str]) -> list[Layer]:
             table.doubts += doubts
             return table
 
-        return Layer(name, tuple(group.headings), False, read)
+        return Layer(name, tuple(group.headings), None, read)
 
     return [layer(name, group) for name, group in _groups(text, label).items() if group.rows]

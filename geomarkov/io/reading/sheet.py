@@ -43,15 +43,15 @@ def distinct_names(names: Sequence[str]) -> list[str]:
     >>> distinct_names(["", "lith", "lith"])
     ['column 1', 'lith', 'lith (2)']
     """
-    result: dict[str, None] = {}
+    result: dict[str, str] = {}
     for place, name in enumerate(names, start=1):
         name = unique = name or f"column {place}"
         count = 1
-        while unique in result:
+        while unique.casefold() in result:
             count += 1
             unique = f"{name} ({count})"
-        result[unique] = None
-    return list(result)
+        result[unique.casefold()] = unique
+    return list(result.values())
 
 
 def to_columns(names: Sequence[str], rows: Sequence[Row]) -> dict[str, NDArray]:

@@ -88,9 +88,9 @@ class Layer:
 
     name: str
     columns: tuple[str, ...]
-    has_geometry: bool
+    shape: str | None  # the type of its geometry
     read: Callable[[], Table]
 
     @classmethod
     def holding(cls, name: str, table: Table) -> Self:
-        return cls(name, tuple(table.columns), table.geometry is not None, lambda: table)
+        return cls(name, tuple(table.columns), None, lambda: table)

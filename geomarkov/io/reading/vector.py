@@ -49,7 +49,7 @@ def vector_layers(source: str, label: str, encoding: str | None = None) -> list[
                 info = pyogrio.read_info(source, layer=name, encoding=_BYTES)
             place = f'{label} (layer "{name}")' if len(listed) > 1 else label
             read = partial(_read, source, name, place, info, encoding)
-            layers.append(Layer(name, tuple(info["fields"]), shape is not None, read))
+            layers.append(Layer(name, tuple(info["fields"]), shape, read))
     return layers
 
 

@@ -1,0 +1,57 @@
+"""`geomarkov check`"""
+
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from geomarkov.cli.console import Reporter, progress_option, reporter
+from geomarkov.cli.data_options import data_options
+from geomarkov.cli.options import FILE, project_from
+
+if TYPE_CHECKING:
+    from geomarkov.data.cleaning_problems import Problem
+
+
+def _print(problems: "list[Problem]") -> None:
+    for (kind, source), group in groupby(problems, lambda one: (one.kind, one.source)):
+        lines = [f"  {problem}" for problem in group]
+        heading = f"{kind.plural} in {source}: {len(lines):,} ({kind.action})"
+        click.secho(f"\n{kind.severity.capitalize()}: {heading}", bold=True)
+        click.echo("\n".join(lines))
+    click.echo()
+
+
+def _send(problems: "list[Problem]", out: Reporter) -> None:
+    for one in problems:
+        text = f"{one.source}, {one}: {one.kind.title}; {one.kind.action}."
+        out.tell("note" if one.kind.severity == "note" else "warning", text)
+
+
+@click.command("check")
+@click.argument("source", metavar="INPUT", type=FILE)
+@click.option("-o", "--output", type=FILE, metavar="FILE.gpkg", help="Write them as a layer too.")
+@data_options
+@progress_option
+def command(output: Path | None, progress_format: str, **options: Any) -> None:
+    """List every problem in the data, by hole and row.
+
+    INPUT is a data file or a project file. The exit code is 0 if a run would accept the data,
+    with or without problems, and 2 if it would refuse them.
+    """
+    from geomarkov.workflow.check import check_project
+
+    with reporter(progress_format) as out:
+        findings = check_project(project_from(options), output, out.notes)
+        out.close()
+        if progress_format != "auto":
+            _send(findings.problems, out)
+        elif findings.problems:
+            _print(findings.problems)
+        if findings.refusal:
+            raise findings.refusal
+        grave = sum(problem.kind.severity != "note" for problem in findings.problems)
+        slight = len(findings.problems) - grave
+        summary = f"Problems: {grave:,}. Notes: {slight:,}. A run accepts these data."
+        out.done(output or options["source"], f"{summary} Wrote {output}" if output else summary)

@@ -1,0 +1,137 @@
+"""A first project file for some data, and a draft of the table that groups its descriptions."""
+
+import csv
+import io
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from geomarkov.data.cleaning_groups import draft_groups, is_unknown, mentions_no_sample
+from geomarkov.data.cleaning_text import folded
+from geomarkov.data.messages import InputError, Notes
+from geomarkov.io.atomic import write_text
+from geomarkov.io.reading.files import existing, is_raster
+from geomarkov.workflow.data_settings import CategorySettings, DataSettings
+from geomarkov.workflow.load import load_site
+from geomarkov.workflow.load_categories import category_column, description_key, whole_number
+from geomarkov.workflow.load_levels import find_ends
+from geomarkov.workflow.load_reading import Reading
+from geomarkov.workflow.load_tables import open_tables
+from geomarkov.workflow.project import Project
+from geomarkov.workflow.project_text import project_text
+
+# More descriptions than this get a table of groups. Maps have long legends by nature.
+MOST_UNGROUPED_IN_LOGS, MOST_UNGROUPED_ON_MAPS = 12, 40
+# A description that names no usual material stays a category if it has this share of the rows.
+COMMON = 0.02
+MOST_KEPT = 8
+
+_HOW_TO_ADD = """
+# Each category may have a table of its own. For example:
+# [categories.sand]
+# code = 1
+# colour = "#f0e442"
+# patterns = ["sand", "grit*"]
+"""
+
+
+def _descriptions(data: DataSettings) -> Counter[str]:
+    """The descriptions and their numbers of rows, if there are enough to need grouping."""
+    if data.groups or is_raster(existing(data.path)):
+        return Counter()
+    reading = Reading(data, Notes())
+    tables = open_tables(reading)
+    column = category_column(reading, tables.main)
+    if column is None:
+        return Counter()
+    codes, texts = tables.main.coded(column)
+    spelling: dict[str, str] = {}
+    counts: Counter[str] = Counter()
+    for count, text in sorted(zip(np.bincount(codes).tolist(), texts, strict=True), reverse=True):
+        if text:
+            counts[spelling.setdefault(description_key(text), text)] += count
+    is_logs = tables.collars is not None or any(find_ends(reading, tables.main))
+    most = MOST_UNGROUPED_IN_LOGS if is_logs else MOST_UNGROUPED_ON_MAPS
+    return counts if sum(not is_unknown(text) for text in counts) > most else Counter()
+
+
+def _draft(counts: Counter[str], unknown: list[str]) -> dict[str, str]:
+    """Each description's category: "unknown", or "" where the user must decide."""
+    draft = draft_groups(counts)
+    dropped = set(map(description_key, unknown))
+    for text in counts:
+        is_lost = not draft[text] and mentions_no_sample(text)
+        if is_lost or is_unknown(text) or description_key(text) in dropped:
+            draft[text] = "unknown"
+    open_rows = [(text, count) for text, count in counts.most_common() if not draft[text]]
+    for text, count in open_rows[:MOST_KEPT]:
+        if count >= COMMON * counts.total() or len(set(draft.values()) - {"", "unknown"}) < 2:
+            draft[text] = text if whole_number(text) is not None else folded(text)
+    return draft
+
+
+def _groups_text(draft: dict[str, str], counts: Counter[str]) -> str:
+    def inert(text: str) -> str:
+        """A spreadsheet would run such text as a formula."""
+        return "'" + text if text.lstrip("'").startswith(("=", "+", "-", "@")) else text
+
+    sheet = io.StringIO()
+    writer = csv.writer(sheet, lineterminator="\n")
+    writer.writerow(["description", "category", "rows"])
+    for text in sorted(draft, key=lambda one: (draft[one], -counts[one], one)):
+        writer.writerow([inert(text), inert(draft[text]), counts[text]])
+    return "\ufeff" + sheet.getvalue()  # the mark tells Excel that it is UTF-8
+
+
+def _refuse_to_replace(path: Path, overwrite: bool) -> None:
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} exists. Choose another name with -o, or add --overwrite.")
+
+
+def init_project(project: Project, output: Path, notes: Notes, *, overwrite: bool = False) -> None:
+    """Write the project with every guess about its data spelt out, or on a fault nothing."""
+    if project.data is None:
+        raise InputError("The project has no [data] table. Give a data file instead.")
+    if output.suffix.lower() != ".toml":
+        raise InputError(f"A project file's name ends in .toml, which {output} does not.")
+    _refuse_to_replace(output, overwrite)
+    is_grouped = any(one.patterns or one.descriptions for one in project.categories.values())
+    counts = Counter[str]() if is_grouped else _descriptions(project.data)
+    if not counts:
+        site, data = load_site(project.data, project.categories, notes)
+        found = site.categories
+        categories = {
+            name: project.categories.get(name, CategorySettings.model_validate({})).model_copy(
+                update={"code": code, "colour": colour}
+            )
+            for name, code, colour in zip(found.names, found.codes, found.colours, strict=True)
+        }
+        settled = project.changed(data=data, categories=categories)
+        write_text(output, project_text(settled, output.parent, hints=True))
+        return
+
+    groups = output.resolve().with_name(f"{output.stem}_groups.csv")
+    _refuse_to_replace(groups, overwrite)
+    draft = _draft(counts, project.data.unknown or [])
+    with tempfile.TemporaryDirectory() as folder:
+        trial = Path(folder) / groups.name
+        write_text(trial, _groups_text(draft, counts))
+        _, data = load_site(
+            project.data.model_copy(update={"groups": trial}), project.categories, notes
+        )
+    assert data is not None
+    # Codes and colours that suit the draft need not suit the user's corrections.
+    own = {"groups": groups, "code": project.data.code, "colour": project.data.colour}
+    text = project_text(
+        project.changed(data=data.model_copy(update=own)), output.parent, hints=True
+    )
+    write_text(groups, _groups_text(draft, counts))
+    write_text(output, text + _HOW_TO_ADD)
+    blank = [counts[text] for text in draft if not draft[text]]
+    left = f" Left blank at its top, and so unknown: {len(blank):,}, in {sum(blank):,} rows."
+    notes.warn(
+        f"{groups.name} groups the {len(draft):,} descriptions by their main word. That is a "
+        f"guess: read it, and correct their categories.{left if blank else ''}"
+    )
