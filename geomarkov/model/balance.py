@@ -132,11 +132,13 @@ def within_reach(beds: FloatArray, guess: FloatArray) -> FloatArray:
     return np.minimum(beds, np.where(np.arange(len(beds)) == most, limit, np.inf))
 
 
-def with_lengths(guess: FloatArray, lengths: FloatArray, proportions: FloatArray) -> FloatArray:
+def with_lengths(
+    guess: FloatArray, lengths: FloatArray, proportions: FloatArray, firmness: float = FIRMNESS
+) -> FloatArray:
     """Balanced contacts like `guess`, with mean lengths as near to `lengths` as a chain allows."""
     off = 1 - np.eye(len(lengths))
     beds = within_reach(proportions / lengths, guess * off)
-    contacts = balance(guess, beds, proportions)
+    contacts = balance(guess, beds, proportions, firmness=firmness)
     if contacts is None:
         # Only zeros in the guess can stand in the way, and symmetry always balances.
         contacts = (guess + guess.T) * off

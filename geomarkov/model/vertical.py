@@ -4,12 +4,13 @@ import numpy as np
 
 from geomarkov.data.logs import Logs
 from geomarkov.data.types import FloatArray
-from geomarkov.model.balance import with_lengths
+from geomarkov.model.balance import FIRMNESS, with_lengths
 from geomarkov.model.chain import contacts_of, exponential, rates_of
 from geomarkov.stats.beds import contact_counts, mean_thicknesses
 
 # Made-up contacts for each category, so that one that was never seen is rare and not impossible.
 PRIOR_CONTACTS = 0.5
+MOST_INVENTED = 0.03  # share of all contacts
 FEWEST_BEDS_FOR_A_STEP = 100
 
 
@@ -19,14 +20,42 @@ def fit_vertical(logs: Logs, proportions: FloatArray, step: float | None = None)
     Rates straight from the counts would give a layered site absurd proportions, because
     nothing lies on its top unit. With a `step`, the beds that such logs miss are allowed for.
     """
-    count = len(proportions)
-    thickness = mean_thicknesses(logs, count)
-    thickness = np.where(np.isnan(thickness), np.nanmin(thickness), thickness)
-    beds = proportions / thickness
-    disorder = np.outer(beds, beds) * (1 - np.eye(count))
-    guess = contact_counts(logs, count) + PRIOR_CONTACTS * count * disorder / disorder.sum()
-    contacts = with_lengths(guess, thickness, proportions)
+    thickness = _thicknesses(logs, len(proportions))
+    guess = _closed(seen_contacts(logs, proportions))
+
+    def invented(contacts: FloatArray) -> float:
+        return float(np.maximum(contacts / contacts.sum() - 2 * guess, 0.0).sum())
+
+    # Proportions far from the logged ones can leave beds with nothing likely to touch.
+    # The thicknesses then give way, rather than contacts being made up.
+    tolerated = invented(with_lengths(guess, thickness, proportions, 1.0)) + MOST_INVENTED
+    for firmness in (FIRMNESS, 30.0, 10.0, 3.0, 1.0):
+        contacts = with_lengths(guess, thickness, proportions, firmness)
+        if invented(contacts) <= tolerated:
+            break
     return contacts if step is None else _between_readings(contacts, proportions, step)
+
+
+def _closed(contacts: FloatArray) -> FloatArray:
+    """Balanced shares, as if the foot of each hole stood on the top of another."""
+    surplus = contacts.sum(axis=0) - contacts.sum(axis=1)
+    tops, feet = np.maximum(surplus, 0.0), np.maximum(-surplus, 0.0)
+    closed = contacts + np.outer(tops, feet) / max(feet.sum(), 1e-300)
+    return closed / closed.sum()
+
+
+def _thicknesses(logs: Logs, count: int) -> FloatArray:
+    thickness = mean_thicknesses(logs, count)
+    return np.where(np.isnan(thickness), np.nanmin(thickness), thickness)
+
+
+def seen_contacts(logs: Logs, proportions: FloatArray) -> FloatArray:
+    """Each upward contact's share of those in the logs, none quite zero. They need not balance."""
+    count = len(proportions)
+    beds = proportions / _thicknesses(logs, count)
+    disorder = np.outer(beds, beds) * (1 - np.eye(count))
+    counts = contact_counts(logs, count) + PRIOR_CONTACTS * count * disorder / disorder.sum()
+    return counts / counts.sum()
 
 
 def logging_step(logs: Logs) -> float | None:

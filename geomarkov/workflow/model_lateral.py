@@ -12,13 +12,14 @@ from geomarkov.model.lateral import Lateral, Prior, assumed, find_anisotropy, fi
 from geomarkov.model.neighbours import Neighbours, find_neighbours
 from geomarkov.model.scales import slope_share
 from geomarkov.model.trend import Trend
-from geomarkov.model.vertical import fit_vertical
+from geomarkov.model.vertical import fit_vertical, seen_contacts
 from geomarkov.stats.proportions import proportions as observed_proportions
 
 # Sedimentary bodies are typically tens of times wider than thick.
 WIDTH_OVER_THICKNESS = 30.0
-# The least mean length in cells, where the data leave it open.
-CELLS_IN_LOGS, CELLS_ON_MAPS, CELLS_ASSUMED = 3.0, 2.0, 4.0
+# The least mean length in cells, where the data leave it open. Lengths are exponentially
+# distributed, so a mean of three cells is still mostly single cells.
+CELLS_IN_LOGS, CELLS_ON_MAPS = 8.0, 6.0
 # Lengths with a smaller relative error than this are kept however few cells they span.
 SHARP = 0.1
 # The share of lateral contacts that ignores the vertical succession.
@@ -57,7 +58,10 @@ def estimate_azimuth(site: Site, notes: Notes, trend: Trend | None = None) -> fl
     found = None
     if pairs is not None:
         proportions = every_share(site)
-        vertical = None if site.logs is None else fit_vertical(site.logs, proportions)
+        vertical = None
+        if site.logs is not None:
+            total = fit_vertical(site.logs, proportions).sum()
+            vertical = total * seen_contacts(site.logs, proportions)
         prior = lateral_prior(vertical, proportions, pairs.spacing)
         found = find_anisotropy(pairs, proportions, prior)
         if found is None and trend is not None and site.logs is None:
@@ -118,24 +122,24 @@ def fit_plan(task: LateralTask, notes: Notes) -> Lateral:
             broad=task.broad,
         )
 
-    least = CELLS_ON_MAPS if task.site.logs is None else CELLS_IN_LOGS
+    is_map = task.site.logs is None
+    least = CELLS_ON_MAPS if is_map else CELLS_IN_LOGS
     if not pairs:
-        found, pairs = assumed(prior, task.ratio), None
-    elif task.site.logs is None and pairs.spacing < 1.5 * size:
-        found, least = fit(pairs, 0.3), 0.0  # the samples are as close as the cells
-    elif task.trend is not None:
-        if task.site.logs is None and task.ratio is None:
+        found, pairs = _floored(assumed(prior, task.ratio), task, cell, least), None
+    elif is_map and pairs.spacing < 1.5 * size:
+        found = fit(pairs, 0.3)  # the samples are as close as the cells
+    else:
+        if is_map and task.trend is not None and task.ratio is None:
             # What the local proportions leave has the map's grain, unless it shows another.
             strike, dip = fit(replace(pairs, expected=None), 1.0).lengths
             prior = prior._replace(ratio=dip / strike)
-        found = fit(pairs, least)
-    else:
         found = fit(pairs, 1.0)
-        first = np.sqrt(found.lengths.prod()) * slope_share(found.share, found.scale)
-        if first < least * size and (found.share or not found.resolved):
+        trusted = found.resolved and (is_map or task.trend is None)
+        if trusted:
+            least = 0.0 if found.spread < SHARP and not found.share else least / 2
+        if np.sqrt(found.lengths.prod()) * slope_share(found.share, found.scale) < least * size:
             found = fit(pairs, least)
-    if least and not (found.resolved and found.spread < SHARP):
-        floored = _floored(found, task, cell, least if found.correlated else CELLS_ASSUMED)
+        floored = _floored(found, task, cell, least)
         kept = bool((floored.lengths < 1.25 * found.lengths).all())
         found = floored._replace(resolved=found.resolved and kept)
     _tell(found, task, pairs, notes)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,8 +13,7 @@ from geomarkov.model.chain import contacts_of
 from geomarkov.model.lateral import Lateral
 from geomarkov.model.trend import Trend
 from geomarkov.model.uncertainty import proportion_spread
-from geomarkov.model.vertical import fit_vertical, logging_step
-from geomarkov.stats.beds import mean_thicknesses
+from geomarkov.model.vertical import seen_contacts
 from geomarkov.workflow.model_build import build_model, copied, draw_model
 from geomarkov.workflow.model_checks import exact_rates, filled_in
 from geomarkov.workflow.model_given import Given, read_given
@@ -35,6 +33,7 @@ from geomarkov.workflow.model_settings import (
     ModelSettings,
     SpreadSettings,
 )
+from geomarkov.workflow.model_vertical import fit_upward
 from geomarkov.workflow.model_writing import by_name, rounded, written_chain
 
 __all__ = ["build_model", "choose_azimuth", "draw_model", "resolve_model"]
@@ -228,7 +227,12 @@ class _Chains:
                 return table, rates
             guess = np.maximum(contacts_of(rates, self.proportions), 0.0)
         elif name == "vertical":
-            guess = self._vertical_guess
+            logged = self.site.logs is not None
+            guess = (
+                fit_upward(self.site, self.proportions, self.notes)
+                if logged
+                else self._disorder(given)
+            )
         else:
             guess = self._lateral_guess(name)
             if table.symmetric is None and not _has_a_sense(given):
@@ -270,29 +274,6 @@ class _Chains:
         scale = rounded(self._plan().lengths[axis] * beds, 3)
         return table.model_copy(update={"scale": scale, "symmetric": symmetric})
 
-    @cached_property
-    def _vertical_guess(self) -> FloatArray:
-        logs, names = self.site.logs, self.site.categories.names
-        if logs is None:
-            return self._disorder(self.givens["vertical"])
-        step = logging_step(logs)
-        contacts = fit_vertical(logs, self.proportions, step)
-        lengths = self.proportions / contacts.sum(axis=1)
-        logged = mean_thicknesses(logs, len(names))
-        if step is not None:
-            self.notes.say(
-                f"The logs were read every {step:.3g} {self.site.unit}. The model allows for the "
-                "thin beds that this hides, so its beds are thinner than the logged ones."
-            )
-            return contacts
-        for index in np.flatnonzero(np.abs(np.log(lengths / logged)) > 0.1):
-            self.notes.say(
-                f"Beds of {names[index]} are {lengths[index]:.3g} {self.site.unit} thick in the "
-                f"model and {logged[index]:.3g} in the logs: no chain has both these proportions "
-                "and all the logged thicknesses."
-            )
-        return contacts
-
     def _disorder(self, given: Given) -> FloatArray:
         """Contacts in proportion to the categories, on the scale of the given lengths."""
         if np.isnan(given.lengths).all():
@@ -332,6 +313,11 @@ class _Chains:
         # Lengths that the user gives are not to be bent by a second scale, nor called assumed.
         told = any(not np.isnan(given.lengths).all() for _, given in lateral)
         broad = self.settings.broad
+        if vertical is not None and self.site.logs is not None and not any(scaled):
+            values = self.givens["vertical"].values
+            if np.isnan(values[~np.eye(len(values), dtype=bool)]).all():
+                # A layered site's chain leads from its top unit to its base. They do not touch.
+                vertical = vertical.sum() * seen_contacts(self.site.logs, self.proportions)
         task = LateralTask(
             self.teacher,
             self.trend if self.teacher is self.site else None,

@@ -55,6 +55,15 @@ def test_layer_cake_keeps_its_proportions_thicknesses_and_order():
     assert rates[2, 1] > 5 * rates[2, 0]
 
 
+def test_thicknesses_give_way_before_contacts_are_made_up():
+    depths = np.tile(np.column_stack([np.arange(12.0), np.arange(12.0) + 1]), (20, 1))
+    points = np.random.default_rng(0).random((20, 2))
+    order = np.tile([0, 1, 2, 1, 2, 3, 2, 3, 2, 1, 0, 1], 20)  # only neighbours in the list touch
+    logs = logged(points, np.repeat(np.arange(20), 12), depths, order, 4).logs
+    contacts = fit_vertical(logs, np.array([0.1, 0.2, 0.25, 0.45]))
+    assert contacts[3, :2].sum() < 0.15 * contacts[3].sum()
+
+
 def likelihood_of(trend):
     site = mosaic_map(300, P, 80.0)
     expected = np.random.default_rng(1).dirichlet(20 * P, 300)

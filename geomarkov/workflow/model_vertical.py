@@ -1,0 +1,37 @@
+"""The vertical fit as a step of a run, with what it has to own up to."""
+
+import numpy as np
+
+from geomarkov.data.messages import Notes
+from geomarkov.data.site import Site
+from geomarkov.data.types import FloatArray
+from geomarkov.model.vertical import fit_vertical, logging_step
+from geomarkov.stats.beds import contact_counts, mean_thicknesses
+
+
+def fit_upward(site: Site, proportions: FloatArray, notes: Notes) -> FloatArray:
+    """Contacts per unit length."""
+    assert site.logs is not None
+    names, step = site.categories.names, logging_step(site.logs)
+    contacts = fit_vertical(site.logs, proportions, step)
+    if step is not None:
+        notes.say(
+            f"The logs were read every {step:.3g} {site.unit}. The model allows for the thin beds "
+            "that this hides, so its beds are thinner than the logged ones."
+        )
+    lengths, logged = proportions / contacts.sum(axis=1), mean_thicknesses(site.logs, len(names))
+    changed = np.flatnonzero((lengths > 1.1 * logged) | ((lengths < logged / 1.1) & (step is None)))
+    if len(changed):
+        beds = ", ".join(f"{names[k]} {lengths[k]:.3g} for {logged[k]:.3g}" for k in changed)
+        notes.say(
+            "No chain has both these proportions and the logs' contacts and thicknesses, so some "
+            f"mean thicknesses differ from the logged ones: {beds} {site.unit}."
+        )
+    counts = contact_counts(site.logs, len(names))
+    for top in np.flatnonzero(counts.sum(axis=1) + 1 < 0.2 * counts.sum(axis=0)):
+        notes.say(
+            f"Next to nothing lies on {names[top]} in the logs, but a chain must go on, so it "
+            f"leads from there to {names[contacts[top].argmax()]}. Local proportions keep the "
+            "layers in their order."
+        )
+    return contacts
