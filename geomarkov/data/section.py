@@ -53,6 +53,10 @@ class SectionLine:
         """(legs, 2): unit vectors on the map."""
         return np.diff(self.vertices, axis=0) / np.diff(self.distances)[:, None]
 
+    def straightened(self) -> Self:
+        """The line as a section run sees it: along the first axis, with its bends as vertices."""
+        return type(self)(np.column_stack([self.distances, np.zeros(len(self.distances))]))
+
     def point_at(self, distance: FloatArray) -> FloatArray:
         """Map coordinates [..., 2] of distances along the line."""
         return np.stack([np.interp(distance, self.distances, v) for v in self.vertices.T], axis=-1)

@@ -38,8 +38,12 @@ class Reproduction:
 
     @property
     def run_lengths(self) -> tuple[FloatArray, FloatArray]:
-        """Mean lengths of unbroken runs of cells: in the model, and in the realizations."""
-        leaving = 1 - np.array([np.diag(self.expected[0]), np.diag(self.simulated[0])])
+        """Mean lengths of unbroken runs of cells: in the model, and in the realizations.
+
+        A run is counted at whichever end is seen more often, since nothing lies on the top unit.
+        """
+        staying = np.fmin(np.diag(self.simulated[0]), np.diag(shares(self.counts[0].T)))
+        leaving = 1 - np.array([np.diag(self.expected[0]), staying])
         expected, simulated = self.lags[0] / np.where(leaving > 1e-9, leaving, np.nan)
         return expected, simulated
 

@@ -16,7 +16,11 @@ def save_line(folder: Path, line: SectionLine, crs: str | None) -> Path:
 
 def section_of(result: Result) -> tuple[SectionLine, str | None] | None:
     """The line and the WKT of its map, or None if the run is not a section."""
-    if not (result.folder / LINE_FILE).exists():
+    return load_line(result.folder)
+
+
+def load_line(folder: Path) -> tuple[SectionLine, str | None] | None:
+    if not (folder / LINE_FILE).exists():
         return None
-    arrays = load_arrays(result.folder / LINE_FILE)
+    arrays = load_arrays(folder / LINE_FILE)
     return SectionLine(arrays["vertices"]), arrays["crs"].item() if "crs" in arrays else None

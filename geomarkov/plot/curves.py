@@ -100,8 +100,8 @@ def matrix_sheet(
         else:
             marks.append(Line(points, one.colour, 1.3, dashed=one.symbol == "dashes"))
 
-    width = float(np.clip(1.2 + 1.35 * count, 5.5, max(9.0, 0.75 * count)))
-    letters = int(13 * (width - 1.2) / count)
+    width = float(np.clip(1.2 + 1.6 * count, 5.5, max(9.0, 0.75 * count)))
+    letters = int(16 * (width - 1.2) / count)
     x = _axis(lag_label, names, letters, round_ticks(start, reach, 3), across)
     y = _axis(value_label, names[::-1], int(0.75 * letters), round_ticks(*limits, 2), upward)
     return Sheet(

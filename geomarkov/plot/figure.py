@@ -44,7 +44,7 @@ CAPTION = "#59626b"
 DPI = 170
 PAD = 10.0
 KEY_ROW = 13.0
-BAR_HEIGHT = 42.0
+BAR_HEIGHT = 48.0
 LONGEST_LABEL = 60
 STYLE: dict[Any, Any] = {
     "font.size": LETTERING,
@@ -188,8 +188,9 @@ def _draw_mark(axes: Axes, mark: Mark, order: float) -> None:
 
 
 def _key_columns(key: Key, width: float) -> int:
-    longest = min(max(map(len, key.labels), default=1), LONGEST_LABEL)
-    return max(1, int((width - 2 * PAD) / (30 + 0.58 * LETTERING * longest)))
+    needs = [30 + 0.58 * LETTERING * min(len(label), LONGEST_LABEL) for label in key.labels]
+    room = width - 2 * PAD
+    return max(1, len(needs) if sum(needs) <= room else int(room / max(needs)))
 
 
 def _key_height(key: Key, width: float) -> float:

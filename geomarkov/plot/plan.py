@@ -65,12 +65,6 @@ def has_cells(grid: Grid, level: Level) -> bool:
     return bool(_cells_on(grid, level, 1_000)[1].any())
 
 
-def fullest(grid: Grid, levels: Sequence[Level]) -> int:
-    """The highest of the levels that is nearly as wide as any."""
-    cells = np.array([np.count_nonzero(_cells_on(grid, level, 60)[1]) for level in levels])
-    return int(np.argmax(cells >= 0.9 * cells.max()))
-
-
 def _layer_label(grid: Grid, layer: int, unit: str) -> str:
     if grid.is_map:
         return ""

@@ -137,8 +137,14 @@ def section_sheet(
     guides: list[Mark] = [Line(ground, INK, 0.7)]
     if 0 < len(bends) <= 20:
         guides.append(Line(strokes(np.array(bends)), GREY, 0.7, dashed=True))
-    exaggeration = exaggeration or round_exaggeration(x.high - x.low, y.high - y.low, 0.28)
+    suited = round_exaggeration(x.high - x.low, y.high - y.low, 0.28)
+    exaggeration = exaggeration or suited
     shape = exaggeration * (y.high - y.low) / (x.high - x.low)
+    if not 0.01 <= shape <= 4 and exaggeration != suited:
+        raise InputError(
+            f"A vertical exaggeration of {number(exaggeration)} makes this section too "
+            f"{'tall' if shape > 1 else 'flat'} to draw. About {number(suited)} suits it."
+        )
     corners = np.array([[0, cut.low], [line.length, cut.low], [0, cut.high]])
     panels = [
         Panel(

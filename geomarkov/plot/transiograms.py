@@ -26,13 +26,6 @@ STORED = Path("cells", "transiograms.npz")
 Matrices = dict[str, list[Curves]]  # by axis
 
 
-def mean_lengths(model: SpatialModel, grid: Grid) -> FloatArray:
-    """(3, categories), from the slope of any model's curves at the origin."""
-    step = 1e-4 * np.array(grid.cell)
-    leaving = 1 - np.diagonal(model.transition(np.diag(step)), axis1=1, axis2=2)
-    return step[:, None] / np.where(leaving > 0, leaving, np.nan)
-
-
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """What there is to draw along each axis that the grid has."""
@@ -51,18 +44,17 @@ class Comparison:
         grid: Grid,
         model: SpatialModel,
         local: ShareArray | None = None,
-        realizations: Iterable[CellArray] | None = None,
+        realizations: Iterable[CellArray] = (),
     ) -> Self:
         """`site` has its logs in the grid's `up` coordinate."""
         measured = measure_axes(site, grid.frame.azimuth, bands=True) if site.has_data else {}
-        lengths = np.nan_to_num(mean_lengths(model, grid))
         reach = {}
         for axis, name in enumerate(AXES):
             if (cells := grid.shape[2 - axis]) > 1:
-                wanted = max(4 * np.median(lengths[axis]), 5 * grid.cell[axis])
+                wanted = max(4 * np.median(model.mean_lengths[axis]), 5 * grid.cell[axis])
                 fallback = min(wanted, cells * grid.cell[axis])
                 reach[name] = float(measured[name].lags[-1] if name in measured else fallback)
-        reproduced = reproduce(realizations, grid, model, local, reach) if realizations else {}
+        reproduced = reproduce(realizations, grid, model, local, reach)
         return cls(site, model, reach, measured, reproduced, local is not None)
 
     def matrices(self) -> Matrices:
@@ -74,14 +66,16 @@ class Comparison:
             curves.append(Curves("data", data.lags, data.probabilities, "dot", INK, data.band))
         lags = self.reach[name] * np.linspace(0, 1, 41) ** 2
         chain = self.model.transition(np.outer(lags, np.eye(3)[AXES.index(name)]))
-        curves.append(Curves("model", lags, chain, "line", MODEL_COLOUR))
+        label = "chain alone" if self.has_trend else "model"
+        curves.append(Curves(label, lags, chain, "line", MODEL_COLOUR))
         if found := self.reproduced.get(name):
             lags, start = np.append(0, found.lags), np.eye(chain.shape[-1])[None]
             if self.has_trend and name != "vertical":
                 label, values = "model with local proportions", np.vstack([start, found.expected])
                 curves.append(Curves(label, lags, values, "dashes", MODEL_COLOUR))
-            values = np.vstack([start, found.simulated])
-            curves.append(Curves("realizations", lags, values, "line", SIMULATED_COLOUR))
+            if found.counts.any():
+                values = np.vstack([start, found.simulated])
+                curves.append(Curves("realizations", lags, values, "line", SIMULATED_COLOUR))
         return curves
 
 

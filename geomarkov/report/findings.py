@@ -108,12 +108,14 @@ def proportion_warning(names: tuple[str, ...], aimed: FloatArray, shares: FloatA
 
 def shape_warnings(comparison: Comparison) -> list[str]:
     """For axes along which bodies are clearly not as long as the model has them."""
+    # A trend moves the lengths too, and the model does not say exactly how far.
+    factor = 2.0 if comparison.has_trend else 1.5
     warnings = []
     for axis, found in comparison.reproduced.items():
         expected, simulated = found.run_lengths
         ends = found.counts[0].sum(axis=1) - np.diag(found.counts[0])
         off = np.nan_to_num(np.abs(np.log(simulated / expected))) * (ends >= FEWEST_RUNS)
-        if off.max() > math.log(1.5):
+        if off.max() > math.log(factor):
             worst, site = int(off.argmax()), comparison.site
             warnings.append(
                 f'Bodies of "{site.categories.names[worst]}" run for {number(simulated[worst])} '

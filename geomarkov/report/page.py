@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from geomarkov.data.grid import Grid
+from geomarkov.data.section import SectionLine
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, ShareArray
 from geomarkov.ensemble.areas import class_areas
 from geomarkov.ensemble.reproduction import AXES
 from geomarkov.ensemble.sampling import sampling_error
 from geomarkov.io.result import Result
-from geomarkov.io.section_line import section_of
+from geomarkov.io.section_line import load_line
 from geomarkov.model.spatial import SpatialModel
 from geomarkov.plot import fields
 from geomarkov.plot.logs import logs_sheet
@@ -24,13 +25,13 @@ from geomarkov.plot.sections import default_lines, section_sheet
 from geomarkov.plot.transiograms import (
     TITLES,
     Comparison,
-    mean_lengths,
     save_matrices,
     transiogram_sheet,
 )
 from geomarkov.report import findings
 from geomarkov.report.html import write_page
 from geomarkov.report.viewer import layer_viewer
+from geomarkov.stats.beds import contact_counts
 from geomarkov.stats.proportions import proportions, shares
 
 MOST_MEASURED = 8  # realizations
@@ -46,37 +47,43 @@ def write_report(
     site: Site,
     project_text: str,
     local: ShareArray | None = None,
+    one_model: bool = True,
 ) -> None:
-    """Write the page, and keep its curves in the run's folder for `geomarkov plot`.
+    """Write the page, and keep its curves beside it for `geomarkov plot`.
 
-    `site` is the one that was simulated, with its logs in the grid's `up` coordinate.
+    `site` is the one that was simulated, with its logs in the grid's `up` coordinate. Without
+    `one_model`, as with zones, the realizations are not expected to match `model` everywhere.
     """
     grid, categories = result.grid, result.categories
     measured = min(len(result), MOST_MEASURED, max(1, CELLS_MEASURED // grid.active.size))
     comparison = Comparison.of(site, grid, model, local, islice(result, measured))
     matrices = comparison.matrices()
-    save_matrices(result.folder, matrices, model.proportions)
+    save_matrices(path.parent, matrices, model.proportions)
     counts = findings.sampled_counts(result)
     error = sampling_error(counts, len(result))
     cells = findings.data_cells(result, site)
     simulated = np.array(result.summary["shares"])
     aimed = model.proportions if local is None else _mean_proportions(local, grid)
+    departures = findings.proportion_warning(categories.names, aimed, simulated)
+    departures += findings.shape_warnings(comparison)
+    upward = model.rates[2] * (1 - np.eye(len(categories)))
+    line, crs = load_line(path.parent) or (None, result.site.crs)
     kind = "map" if grid.is_map else "section" if grid.shape[1] == 1 else "model"
     write_page(
         path,
         "report.html",
         title=f"Markov chain {kind if grid.is_map else f'{kind} of the subsurface'}",
         kind=kind,
+        one_model=one_model,
         summary=result.summary,
         grid=grid,
         site=result.site,
-        crs=_crs_name(result),
+        crs=_crs_name(crs),
         categories=categories,
         warnings=[
             *result.warnings,
             *findings.data_warning(cells),
-            *findings.proportion_warning(categories.names, aimed, simulated),
-            *findings.shape_warnings(comparison),
+            *(departures if one_model else []),
             *findings.sampling_warning(error),
         ],
         holes=0 if site.logs is None else len(np.unique(site.logs.hole)),
@@ -87,10 +94,11 @@ def write_report(
         areas=class_areas(simulated, site, grid) if grid.is_map else None,
         lengths={
             name: lengths
-            for name, lengths in zip(AXES, mean_lengths(model, grid), strict=True)
+            for name, lengths in zip(AXES, model.mean_lengths, strict=True)
             if name in comparison.reach
         },
-        contacts=_upward_contacts(model, grid) if "vertical" in comparison.reach else None,
+        contacts=shares(upward).round(4) if "vertical" in comparison.reach else None,
+        logged=None if site.logs is None else contact_counts(site.logs, len(categories)),
         directions=TITLES,
         measured=measured,
         reproduced=comparison.reproduced,
@@ -102,11 +110,11 @@ def write_report(
         error=error,
         confidence=findings.confidence(counts, len(result)),
         project=project_text,
-        **_pictures(result),
+        **_pictures(result, line),
     )
 
 
-def _pictures(result: Result) -> dict[str, Any]:
+def _pictures(result: Result, trace: SectionLine | None) -> dict[str, Any]:
     grid, site, categories = result.grid, result.site, result.categories
     shown = [
         fields.most_likely_field(result.counts, categories),
@@ -118,12 +126,14 @@ def _pictures(result: Result) -> dict[str, Any]:
         for index, name in enumerate(categories.names)
     ]
     lines = {} if grid.is_map else default_lines(site, grid)
+    if trace is not None:
+        lines = {"A": trace.straightened()}
     data: list[Sheet] = []
     has_plan = grid.is_map or min(grid.shape[1:]) > 1
     if has_plan:
         data.append(site_sheet(site, grid, lines))
-    elif section := section_of(result):
-        data.append(line_sheet(site, section[0]))
+    elif trace is not None:
+        data.append(line_sheet(site, trace))
     if site.logs is not None:
         data.append(logs_sheet(site.logs, categories, site.unit, MOST_LOGS))
         data.append(proportions_sheet(site.logs, categories, site.unit))
@@ -145,16 +155,8 @@ def _mean_proportions(local: ShareArray, grid: Grid) -> FloatArray:
     return shares(np.sum(totals, axis=0))
 
 
-def _upward_contacts(model: SpatialModel, grid: Grid) -> FloatArray:
-    """Embedded probabilities as [lower, upper]."""
-    step = model.transition(np.array([0, 0, 1e-6 * grid.cell[2]]))
-    return shares(step * (1 - np.eye(len(step)))).round(4)
-
-
-def _crs_name(result: Result) -> str:
+def _crs_name(crs: str | None) -> str:
     """The first quoted word of a WKT is the name."""
-    section = section_of(result)
-    crs = section[1] if section else result.site.crs
     if crs is None:
         return "a local site grid"
     return crs.split('"')[1] if '"' in crs else crs

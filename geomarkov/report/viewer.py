@@ -4,13 +4,14 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
+import numpy as np
 from markupsafe import Markup
 
 from geomarkov.data.grid import Grid
 from geomarkov.data.site import Site
 from geomarkov.plot.fields import Field
 from geomarkov.plot.marks import Raster
-from geomarkov.plot.plan import fullest, layer_levels, slice_panels
+from geomarkov.plot.plan import layer_levels, slice_panels
 from geomarkov.report.svg import Canvas, legend, png_address
 
 PIXELS = 6_000_000  # in all the pictures together; they pack to at most about 2 MB
@@ -36,7 +37,8 @@ def layer_viewer(fields: list[Field], grid: Grid, site: Site) -> Viewer:
     each = PIXELS / (len(levels) * len(fields))
     side = int(min(700, max(math.sqrt(each), each / min(grid.shape[1:]))))
     panels = slice_panels(fields, grid, site, levels, side, min(500, DOTS // len(levels)))
-    start = fullest(grid, levels)
+    rasters = [[cast(Raster, one.marks[0]) for one in row] for row in panels]
+    start = int(np.argmax([_variety(row[0]) for row in rasters]))
     canvas = Canvas(replace(panels[0][0], title=""), WIDTH)
     script = {
         "start": start,
@@ -53,11 +55,17 @@ def layer_viewer(fields: list[Field], grid: Grid, site: Site) -> Viewer:
         "layers": [
             {
                 "label": level.label,
-                "images": [png_address(cast(Raster, one.marks[0])) for one in row],
+                "images": [png_address(raster) for raster in images],
                 "dots": [canvas.marks(one.marks[1:]) for one in row[:2]],
             }
-            for level, row in zip(levels, panels, strict=True)
+            for level, row, images in zip(levels, panels, rasters, strict=True)
         ],
     }
     panes = [Canvas(replace(one, title=""), WIDTH).svg(one.title) for one in panels[start][:2]]
     return Viewer(panes, script, int(grid.active.any(axis=(1, 2)).sum()))
+
+
+def _variety(raster: Raster) -> int:
+    """The pixels that are not of the commonest category: the slider opens where there are most."""
+    pixels = np.bincount(raster.values.ravel())[1:]
+    return int(pixels.sum() - pixels.max(initial=0))

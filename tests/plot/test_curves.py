@@ -1,11 +1,9 @@
 import numpy as np
 
-from geomarkov.data.grid import Grid
 from geomarkov.plot.curves import FILLED, Curves, matrix_sheet
 from geomarkov.plot.marks import Dots
-from geomarkov.plot.transiograms import Comparison, load_matrices, mean_lengths, save_matrices
+from geomarkov.plot.transiograms import Comparison, load_matrices, save_matrices
 from tests.finished import even_model, finished
-from tests.synthetic import LLNL_CELL, llnl_model
 
 
 def test_rows_are_from_and_columns_are_to():
@@ -20,10 +18,11 @@ def test_rows_are_from_and_columns_are_to():
     np.testing.assert_allclose([x % 1, y % 1], [FILLED / 2, FILLED / 4])
 
 
-def test_mean_lengths_are_those_of_the_manual():
-    lengths = mean_lengths(llnl_model(), Grid.box((2, 2, 2), LLNL_CELL))
-    expected = [[8, 6, 10], [24, 20, 50], [1.15, 0.82, 1.24]]
-    np.testing.assert_allclose(lengths[:, [0, 2, 3]], expected, rtol=1e-3)
+def test_local_proportions_are_drawn_before_anything_is_simulated(tmp_path):
+    result = finished(tmp_path)
+    local = np.full((*result.grid.shape, 3), 1 / 3, dtype=np.float32)
+    curves = Comparison.of(result.site, result.grid, even_model(3), local).matrices()["dip"]
+    assert [one.label for one in curves] == ["data", "chain alone", "model with local proportions"]
 
 
 def test_curves_kept_with_a_run_come_back_the_same(tmp_path):

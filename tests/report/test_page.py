@@ -10,6 +10,7 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.site import Site
 from geomarkov.report.page import write_report
 from tests.finished import SOILS, blobs, draped_grid, even_model, finished, map_grid, store
+from tests.synthetic import LLNL, llnl_model
 
 
 def words(result, model=None, local=None):
@@ -39,6 +40,12 @@ def words(result, model=None, local=None):
 )
 def test_every_kind_of_run_gets_a_page(tmp_path, grid, data, expected):
     assert expected in words(finished(tmp_path, grid, data=data))
+
+
+def test_the_tables_give_the_manuals_lengths_and_contacts(tmp_path):
+    text = words(finished(tmp_path, categories=LLNL, data=0), llnl_model())
+    assert "channel 4 17.9% 10 50 1.24" in text
+    assert "debris 80.5% 12% 7.5%" in text
 
 
 def test_one_realization_claims_no_certainty(tmp_path):
