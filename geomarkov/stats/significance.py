@@ -24,7 +24,7 @@ def _result(statistic: float, freedom: int, rough: bool = False) -> ChiSquare:
     if freedom <= 0:
         return ChiSquare(0.0, 0, math.nan)
     statistic = max(float(statistic), 0.0)
-    return ChiSquare(statistic, int(freedom), float(chdtrc(freedom, statistic)), rough)
+    return ChiSquare(statistic, int(freedom), float(chdtrc(freedom, statistic)), bool(rough))
 
 
 def _is_sparse(expected: FloatArray) -> bool:
@@ -61,7 +61,7 @@ def independence(tables: FloatArray) -> ChiSquare:
         totals = table.sum(axis=1), table.sum(axis=0)
         shuffled += _pearson(random_table.rvs(*totals, size=SHUFFLES, random_state=random), fair)
     beyond = np.count_nonzero(shuffled >= result.statistic - 1e-9)
-    return ChiSquare(result.statistic, result.freedom, (beyond + 1) / (SHUFFLES + 1))
+    return ChiSquare(result.statistic, result.freedom, (int(beyond) + 1) / (SHUFFLES + 1))
 
 
 def second_order(triples: FloatArray) -> ChiSquare:

@@ -1,0 +1,75 @@
+"""`geomarkov measure`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from geomarkov.cli.console import progress_option, reporter
+from geomarkov.cli.data_options import data_options
+from geomarkov.cli.options import FILE, overrides_from
+
+
+@click.command("measure")
+@click.argument("source", metavar="INPUT", type=FILE)
+@click.option(
+    "-o",
+    "--output",
+    type=FILE,
+    metavar="DIR",
+    default="measured",
+    show_default=True,
+    help="Folder to write to.",
+)
+@click.option("--azimuth", type=float, metavar="DEG", help="Bearing of the dip axis.")
+@click.option("--lag", type=float, metavar="LENGTH", help="Distance between lateral lags.")
+@click.option(
+    "--vertical-lag", type=float, metavar="LENGTH", help="Distance between vertical lags."
+)
+@click.option("--lags", type=int, metavar="N", help="Number of lateral lags.")
+@click.option(
+    "--statistic",
+    "statistics",
+    multiple=True,
+    metavar="NAME",
+    help="Another statistic, such as covariance or variogram. May be repeated.",
+)
+@click.option("--step", type=float, metavar="LENGTH", help="Interval of readings for the tests.")
+@click.option(
+    "--coarse-to-fine",
+    metavar="A,B,...",
+    help="Categories by grain size, to test for fining upward.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace files that are in the way.")
+@progress_option
+@data_options
+def command(source: Path, output: Path, progress_format: str, **options: Any) -> None:
+    """Measure and test what the data show, before any model.
+
+    Writes proportions, bed thicknesses, contacts, transition probabilities and tests as CSV
+    files and as measure.html. INPUT is a data file or a project file, whose [measure] table can
+    add directions and tolerances.
+    """
+    from geomarkov.workflow.measure import PAGE, measure_project
+    from geomarkov.workflow.project_file import open_project
+
+    with reporter(progress_format) as out:
+        project = open_project(source, overrides_from(options) | {"measure": _table(options)})
+        out.progress("Measuring", 0, 0)
+        found = measure_project(project, output, out.notes, options["overwrite"])
+        out.done(output, f"\n{found}\n\nWrote {output / PAGE} and the tables beside it.")
+
+
+def _table(options: dict[str, Any]) -> dict[str, Any]:
+    """The options that were given, as the project file's [measure] table."""
+
+    def given(**values: Any) -> dict[str, Any]:
+        return {key: value for key, value in values.items() if value not in (None, (), {})}
+
+    lateral, order = given(lag=options["lag"], lags=options["lags"]), options["coarse_to_fine"]
+    return given(
+        directions=given(strike=lateral, dip=lateral, vertical=given(lag=options["vertical_lag"])),
+        statistics=options["statistics"],
+        step=options["step"],
+        coarse_to_fine=order and order.split(","),
+    )
