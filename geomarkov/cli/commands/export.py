@@ -1,0 +1,128 @@
+"""`geomarkov export`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from geomarkov.cli.console import reporter
+from geomarkov.cli.result_options import PATH, realizations_option, result_options, rotated_option
+
+
+def _numbers(_: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f'"{text}" is not numbers with commas between them.') from None
+
+
+def _properties(required: bool = False) -> Any:
+    about = "A row for each category: category, kh, kv, and any of porosity, ss, sy."
+    return click.option("--properties", type=PATH, metavar="TABLE", required=required, help=about)
+
+
+def _export(format: Any, run: Path, output: Path, progress_format: str, **options: Any) -> None:
+    from geomarkov.workflow.export import export
+
+    with reporter(progress_format) as out:
+        out.done(export(format, run, output, notes=out.notes, progress=out.progress, **options))
+
+
+@click.group("export")
+def command() -> None:
+    """Write a finished run for MODFLOW, ParaView and other programs."""
+
+
+@command.command()
+@result_options()
+@_properties(required=True)
+@realizations_option
+@click.option("--top", metavar="SURFACE", help="Of a map's one layer: an elevation or a raster.")
+@click.option("--bottom", metavar="SURFACE", help="Of a map's one layer.")
+@click.option("--model", type=PATH, help="Your model: mfsim.nam, a name file or a .grb file.")
+@click.option("--model-name", metavar="NAME", help="The flow model, if there are several.")
+@click.option(
+    "--model-origin",
+    metavar="E,N",
+    callback=_numbers,
+    help="Its lower-left corner, if its files do not say.",
+)
+@click.option("--model-rotation", type=float, metavar="DEG", help="Anticlockwise, like ANGROT.")
+@click.option("--model-crs", metavar="CRS", help="If it is not the run's.")
+@click.option(
+    "--model-unit",
+    type=click.Choice(["m", "cm", "ft", "us-ft"]),
+    help="Of its lengths, if its files do not say.",
+)
+@click.option(
+    "--average",
+    type=click.Choice(["layered", "arithmetic", "harmonic", "geometric", "majority"]),
+    help="How to upscale. The default, layered, is arithmetic for kh and harmonic for kv.",
+)
+@click.option(
+    "--fill",
+    metavar="CATEGORY",
+    help="For its cells outside the realizations.  [default: the model's own values]",
+)
+def modflow(**options: Any) -> None:
+    """MODFLOW 6 simulations, or arrays for your own model.
+
+    With no --model, each realization becomes a simulation on the run's grid. With one, it is
+    upscaled by volume onto that model's grid (MODFLOW 6, 2005 or NWT), whose files are only read.
+    """
+    _export("modflow", **options)
+
+
+@command.command()
+@result_options()
+@_properties()
+@click.option("--category", multiple=True, metavar="NAME", help="Map its thickness. Repeat to add.")
+@click.option("--top", metavar="SURFACE", help="An elevation or a raster.  [default: the ground]")
+@click.option("--bottom", metavar="SURFACE", help="The same.  [default: the base of the grid]")
+@click.option("--depths", is_flag=True, help="--top and --bottom are depths below ground.")
+@click.option(
+    "--percentiles", metavar="LIST", default="10,50,90", show_default=True, callback=_numbers
+)
+@click.option("--each", is_flag=True, help="Also write the rasters of each realization.")
+@realizations_option
+@rotated_option
+def geotiff(**options: Any) -> None:
+    """GeoTIFFs of conductivity, transmissivity and thickness.
+
+    Each comes as the mean and percentiles over the realizations.
+    """
+    _export("geotiff", **options)
+
+
+@command.command()
+@result_options()
+@_properties()
+@realizations_option
+def vtk(**options: Any) -> None:
+    """Grids and holes for ParaView."""
+    _export("vtk", **options)
+
+
+@command.command()
+@result_options()
+@_properties()
+@realizations_option
+def netcdf(**options: Any) -> None:
+    """One CF NetCDF file."""
+    _export("netcdf", **options)
+
+
+@command.command()
+@result_options()
+@_properties()
+@realizations_option
+def gslib(**options: Any) -> None:
+    """GSLIB grids."""
+    _export("gslib", **options)
+
+
+@command.command()
+@result_options()
+def tprogs(**options: Any) -> None:
+    """Data and parameter files for T-PROGS."""
+    _export("tprogs", **options)
