@@ -34,6 +34,7 @@ from geomarkov.workflow.export_inputs import (
     Progress,
     Run,
     category_indices,
+    heard,
     select,
 )
 
@@ -74,7 +75,7 @@ def connectivity(
     `screens` has one row a screen: well, a position, and top and bottom as depths below ground.
     Cells are joined if they share what `touch` names. Files are written if `output` is given.
     """
-    notes = notes or Notes()
+    notes = heard(notes)
     for value, known in ((touch, TOUCHES), (rank_by, get_args(Ranking))):
         if value not in known:
             raise InputError(f'"{value}" is not a choice here. {suggestion(str(value), known)}')

@@ -16,7 +16,7 @@ from geomarkov.io.export.properties import Properties, read_properties
 from geomarkov.io.export.selection import Selection
 from geomarkov.io.export.vtk import write_vtk
 from geomarkov.workflow.export_geotiff import property_rasters
-from geomarkov.workflow.export_inputs import File, Numbers, Progress, Run, select
+from geomarkov.workflow.export_inputs import File, Numbers, Progress, Run, heard, select
 from geomarkov.workflow.export_modflow import new_simulations, onto_model
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def export(
     with model_name, model_origin, model_rotation, model_crs, model_unit, average and fill.
     "geotiff" takes category, top, bottom, depths, percentiles, each and rotated.
     """
-    notes = notes or Notes()
+    notes = heard(notes)
     options = {name: value for name, value in options.items() if value is not None}
     write = _writer(format, options)
     if format == "modflow" and properties is None:
@@ -74,7 +74,7 @@ def to_xarray(
     from geomarkov.io.export.dataset import dataset
 
     selection = select(run, realizations, None, "Reading")
-    values = read_properties(properties, selection.result.categories, notes or Notes())
+    values = read_properties(properties, selection.result.categories, heard(notes))
     return dataset(selection.result, selection.numbers, values)
 
 

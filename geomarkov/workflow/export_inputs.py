@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -13,7 +14,7 @@ from typing import Self
 import numpy as np
 
 from geomarkov.data.grid import Grid
-from geomarkov.data.messages import InputError
+from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.section import END_GAP, SectionLine
 from geomarkov.data.types import FloatArray
 from geomarkov.ensemble.upscale import active_range
@@ -27,6 +28,16 @@ Run = Result | File
 Numbers = int | str | Iterable[int]
 Surface = float | File  # a level, or a raster of levels
 Progress = Callable[[str, int, int], None]  # step, done, total
+
+
+def heard(notes: Notes | None) -> Notes:
+    """A Python caller who takes no notes gets the warnings as Python's."""
+
+    def tell(kind: str, text: str) -> None:
+        if kind == "warning":
+            warnings.warn(text, stacklevel=4)
+
+    return notes or Notes(listener=tell)
 
 
 def open_run(run: Run) -> Result:

@@ -18,7 +18,7 @@ from geomarkov.ensemble.upscale import column_stretch
 from geomarkov.io.export.sites import check_sites_path, sites_path, write_sites
 from geomarkov.io.reading.crs import transform
 from geomarkov.io.shapes import read_shapes
-from geomarkov.workflow.export_inputs import File, Plan, Progress, Run, open_run
+from geomarkov.workflow.export_inputs import File, Plan, Progress, Run, heard, open_run
 
 Area: TypeAlias = File | gpd.GeoDataFrame | gpd.GeoSeries | shapely.Geometry
 
@@ -44,7 +44,7 @@ def suggest(
     in nats, given the sites before it. If `output` is given, the points are written to that
     file, and beside it a map of the gain from one hole.
     """
-    notes = notes or Notes()
+    notes = heard(notes)
     result = open_run(run)
     plan, grid = Plan.of(result), result.grid
     _check(count, depth, spacing, grid)
@@ -137,9 +137,12 @@ def _parts(area: Area, crs: str | None) -> np.ndarray:
             area.geometry.to_numpy(), lambda xy: transform(xy, area.crs, crs)
         )
     else:
-        shapes = read_shapes(Path(area), crs).geometry.to_numpy()
+        shapes = read_shapes(Path(area), crs, "Polygon").geometry.to_numpy()
     parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shapes)))
-    return parts[np.isfinite(shapely.bounds(parts)).all(axis=1)]
+    parts = parts[np.isfinite(shapely.bounds(parts)).all(axis=1)]
+    if shapely.is_ring(parts).all():  # an outline, as CAD programs save it
+        return shapely.get_parts(shapely.polygonize(parts))
+    return parts
 
 
 def _drilled(

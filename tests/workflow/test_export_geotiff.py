@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 import rasterio
-from rasterio.transform import from_origin
 
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.workflow.export import export
@@ -79,7 +78,10 @@ def test_all_the_categories_fill_a_grid_between_surfaces(tmp_path):
 def test_a_raster_gives_a_map_its_thickness(tmp_path):
     grid, notes = flat(), Notes()
     base = np.tile(np.float32([10, 12, 14, 16, 25, -9999]), (5, 1))
-    place = {"transform": from_origin(ORIGIN[0], ORIGIN[1] + 100, 10, 20), "crs": "EPSG:32633"}
+    place = {
+        "transform": rasterio.Affine(10, 0, ORIGIN[0], 0, -20, ORIGIN[1] + 100),
+        "crs": "EPSG:32633",
+    }
     with rasterio.open(
         tmp_path / "base.tif",
         "w",

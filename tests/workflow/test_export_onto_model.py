@@ -136,6 +136,7 @@ def test_confining_beds_and_ratios_of_an_older_model_are_understood(tmp_path, la
     assert "LAYVKA" in notes.warnings[0]
 
 
+@pytest.mark.filterwarnings("ignore:1 of the model")
 def test_cells_outside_are_listed_and_keep_the_models_values(tmp_path, layered):
     plan = {"nrow": 1, "ncol": 4, "delr": 150.0, "delc": 50.0, "idomain": [[[1, 1, 1, 0]]]}
     place = {"xorigin": ORIGIN[0], "yorigin": ORIGIN[1], "angrot": -30.0}
@@ -173,7 +174,7 @@ def test_a_model_in_feet_and_another_crs_is_brought_onto_the_run(tmp_path, layer
 )
 def test_a_model_that_cannot_be_placed_is_refused(tmp_path, layered, structured, options, message):
     with pytest.raises(InputError, match=message):
-        fill(layered, structured, tmp_path / "arrays", **options)
+        fill(layered, structured, tmp_path / "arrays", notes=Notes(), **options)
     assert not (tmp_path / "arrays").exists()
 
 

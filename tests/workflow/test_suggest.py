@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from geomarkov.data.frame import Frame
 from geomarkov.data.grid import Grid
-from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.messages import InputError
 from geomarkov.data.section import SectionLine
 from geomarkov.data.site import Site
 from geomarkov.io.section_line import save_line
@@ -73,10 +73,15 @@ def test_sites_stay_in_the_allowed_area(tmp_path, run, area):
     assert sites.distance(area).max() < 1e-3
 
 
+def test_a_closed_line_is_the_outline_of_an_area(run):
+    field = shapely.Point(CENTRES[6, 17]).buffer(45)
+    assert suggest(run, area=field.exterior).equals(suggest(run, area=field))
+
+
 def test_too_few_allowed_places_are_reported(run):
-    notes, area = Notes(), shapely.MultiPoint(CENTRES[[0, 6], [0, 18]])
-    assert strike_of(suggest(run, area=area, notes=notes)).tolist() == [18]
-    assert "Only 1 of the 5" in notes.warnings[0]
+    with pytest.warns(UserWarning, match="Only 1 of the 5"):
+        sites = suggest(run, area=shapely.MultiPoint(CENTRES[[0, 6], [0, 18]]))
+    assert strike_of(sites).tolist() == [18]
 
 
 def test_sites_of_a_section_lie_on_its_line_on_the_map(tmp_path):
@@ -107,6 +112,7 @@ def test_other_layers_of_a_geopackage_are_never_overwritten(tmp_path, run):
         suggest(run, tmp_path / "next.csv")
 
 
+@pytest.mark.filterwarnings("ignore:The entropy of 2")
 def test_realizations_that_agree_leave_nothing_to_suggest(tmp_path):
     with pytest.raises(InputError, match="realizations agree"):
         suggest(finished_run(tmp_path, GRID, [blobs(GRID)[0]] * 2))

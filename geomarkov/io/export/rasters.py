@@ -2,11 +2,13 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from geomarkov.io.export.destination import Destination
 from geomarkov.io.geotiff import GeoTiffs
 from geomarkov.io.result import Result
+from geomarkov.io.styles import PROBABILITY, ramp_style
 
 
 class RasterWriter:
@@ -17,3 +19,7 @@ class RasterWriter:
     def write(self, name: str, values: NDArray[Any]) -> None:
         """(up, dip, strike) as a stack, or (dip, strike) as one band."""
         self.destination.write(f"{name}.tif", self.files.encode(values, name))
+        # With no style, QGIS would draw a stack as a colour picture.
+        band = self.files.layout.first_full_band if values.ndim == 3 else 1
+        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        self.destination.write(f"{name}.qml", ramp_style(PROBABILITY, low, high, band))

@@ -15,7 +15,7 @@ from geomarkov.io.export.small_table import (
     open_table,
     warn_of_doubts,
 )
-from geomarkov.io.reading.crs import METRES, transform
+from geomarkov.io.reading.crs import METRES, declared_crs, transform
 from geomarkov.io.reading.headers import parse_header, ranked, unit_named
 from geomarkov.io.reading.numbers import read_numbers, required_numbers
 from geomarkov.io.reading.table import Table
@@ -81,8 +81,11 @@ def _positions(table: Table, crs: str | None) -> FloatArray:
             raise InputError(
                 f"{table.label}, row {table.rows[~single][0]}: a screen needs a single point."
             )
-        return transform(shapely.get_coordinates(table.geometry), table.crs, crs)
-    for axes, own in ((("x", "y"), table.crs), (("longitude", "latitude"), "EPSG:4326")):
+        return transform(shapely.get_coordinates(table.geometry), declared_crs(table.crs), crs)
+    for axes, own in (
+        (("x", "y"), declared_crs(table.crs)),
+        (("longitude", "latitude"), "EPSG:4326"),
+    ):
         first, second = (_column(table, axis, axis) for axis in axes)
         if first and second:
             points = np.column_stack([filled_numbers(table, first), filled_numbers(table, second)])
