@@ -5,6 +5,8 @@ import unicodedata
 
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u00ad\x00\x1a"))
 
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type
+
 
 def tidy(text: str) -> str:
     """The text without stray spaces or invisible marks.
@@ -16,8 +18,8 @@ def tidy(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    """What is left of a name when letter case and stray spaces do not count."""
-    return tidy(text).casefold()
+    """What is left of a name when letter case, stray spaces and a full stop do not count."""
+    return tidy(text).translate(FULL_WIDTH).casefold().removesuffix(".")
 
 
 def hex_colour(text: str) -> str | None:

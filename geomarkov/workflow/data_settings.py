@@ -4,15 +4,21 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from geomarkov.data.cleaning_text import hex_colour
+from geomarkov.data.cleaning_text import folded, hex_colour
+from geomarkov.io.reading.headers import unit_named
 from geomarkov.workflow.settings import Positive, ProjectPath, Settings
 
-Unit = Literal["m", "cm", "mm", "ft", "us-ft", "in"]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
 def _number_as_text(value: object) -> object:
     return str(value) if type(value) in (int, float) else value
+
+
+def _keyword(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    return unit_named(folded(value)) or folded(value)
 
 
 def _colour(text: str) -> str:
@@ -22,6 +28,8 @@ def _colour(text: str) -> str:
     return colour
 
 
+ANY_CASE = BeforeValidator(_keyword)
+Unit = Annotated[Literal["m", "cm", "mm", "ft", "us-ft", "in"], ANY_CASE]
 # Codes and EPSG numbers are naturally typed without quotes.
 Text = Annotated[str, BeforeValidator(_number_as_text)]
 
@@ -54,7 +62,7 @@ class DataSettings(Settings):
     category: Text | None = Field(None, description="Column of the category or description.")
     code: Text | None = Field(None, description="Column of each category's whole-number code.")
     colour: Text | None = Field(None, description="Column of each category's colour.")
-    vertical: Literal["depth", "elevation"] | None = Field(
+    vertical: Annotated[Literal["depth", "elevation"], ANY_CASE] | None = Field(
         None, description='Whether top, bottom and z are "depth" or "elevation".'
     )
     depth_unit: Unit | None = Field(
@@ -73,7 +81,7 @@ class DataSettings(Settings):
     survey_depth: Text | None = Field(None, description="Its column of the depth along the hole.")
     hole_azimuth: Text | None = Field(None, description="Column of the hole's compass bearing.")
     hole_dip: Text | None = Field(None, description="Column of the hole's dip, in degrees.")
-    dip_from: Literal["horizontal", "vertical"] | None = Field(
+    dip_from: Annotated[Literal["horizontal", "vertical"], ANY_CASE] | None = Field(
         None, description='Whether that angle is measured from the "horizontal" or "vertical".'
     )
 
@@ -83,7 +91,7 @@ class DataSettings(Settings):
     unknown: list[Text] | None = Field(
         None, description='Descriptions that are no category, besides "no recovery" and the like.'
     )
-    ungrouped: Literal["keep", "unknown"] | None = Field(
+    ungrouped: Annotated[Literal["keep", "unknown"], ANY_CASE] | None = Field(
         None,
         description='Whether to "keep" what no group takes as a category, or call it "unknown".',
     )

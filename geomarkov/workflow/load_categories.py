@@ -64,6 +64,8 @@ def _read_groups(path: Path, notes: Notes) -> dict[str, str]:
     pairs = ([re.sub(r"^'(?='*[-=+@])", "", t) for t in table.text(str(one))] for one in columns)
     groups: dict[str, str] = {}
     for row, description, category in zip(table.rows, *pairs, strict=True):
+        if not description:
+            continue
         if folded(groups.setdefault(description_key(description), category)) != folded(category):
             raise InputError(
                 f'{table.label}, row {row} puts "{description}" in "{category}", but an earlier '

@@ -23,10 +23,10 @@ def usual_spellings(texts: list[str], counts: Iterable[int]) -> dict[str, str]:
     >>> usual_spellings(["SAND", "sand", "Sand"], [1, 1, 5])["sand"]
     'Sand'
     """
-    # Among equals, lower case comes last and so wins.
-    by_use = sorted(zip(counts, texts, strict=True))
-    usual = {text.casefold(): text for _, text in by_use}
-    return {text: usual[text.casefold()] for text in texts}
+    # The last wins: among equals the shortest and plainest, and then lower case.
+    by_use = sorted((n, -len(text.encode()), text) for n, text in zip(counts, texts, strict=True))
+    usual = {folded(text): text for *_, text in by_use}
+    return {text: usual[folded(text)] for text in texts}
 
 
 def _hole_column(reading: Reading, table: Table, is_placed: bool) -> str | None:
@@ -109,9 +109,10 @@ def named_rows(reading: Reading, table: Table, key: str, logged: Rows) -> Rows:
 
 def find_names(names: NDArray, among: NDArray) -> IntArray:
     """The first place of each name in `among`, in any letter case; -1 if it is not there."""
-    places = {name.casefold(): index for index, name in reversed(list(enumerate(among))) if name}
+    first = pd.Series(among, dtype=object).drop_duplicates()[::-1]
+    places = {folded(name): index for index, name in first.items() if name}
     codes, distinct = pd.factorize(names)
-    return np.array([places.get(name.casefold(), -1) for name in distinct], dtype=np.int64)[codes]
+    return np.array([places.get(folded(name), -1) for name in distinct], dtype=np.int64)[codes]
 
 
 def report_unmatched(reading: Reading, kind: Kind, rows: Rows, others: Rows) -> None:

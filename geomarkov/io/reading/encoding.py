@@ -13,7 +13,7 @@ _MARKS = (
 )
 # What Excel's "CSV", "CSV (Macintosh)" and "CSV (MS-DOS)" write in western Europe and America.
 _CODE_PAGES = ("cp1252", "mac_roman", "cp850")
-_COMMON = re.compile("[äöüßéèêàâçñáíóúãõåøæôîï°²³µ–’“”\xa0]|(?<![a-z])[ÄÖÜÉÅØ]")
+_COMMON = re.compile("[äöüßéèêàâçñáíóúãõåøæôïëìòùû°²³µ–’\xa0]|(?<![a-z])[ÄÖÜÉÅØ“]|”(?![a-z])")
 
 
 def named_encoding(name: str) -> str:

@@ -82,7 +82,10 @@ def _vector(source: str, label: str, encoding: str | None) -> list[Layer]:
 
 def _text(raw: bytes, label: str, encoding: str | None, wanted: Collection[str]) -> list[Layer]:
     text, doubts = decode(raw, label, encoding)
-    if "\x00" in text[:4000].rstrip("\x00") or re.match(r"%PDF|\s*<(\?xml|!doc|html)", text, re.I):
+    controls = re.findall(r"\x00+|[\x01-\x08\x0e-\x19]", text[:4000])
+    if len(controls) > 1 + len(text[:4000]) / 50 or re.match(
+        r"%PDF|\s*<(\?xml|!doc|html)", text, re.I
+    ):
         raise InputError(
             f"{label} is not a table. Give a GeoPackage, shapefile, GeoJSON, CSV, Excel or AGS "
             "file, or a GeoTIFF."

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from geomarkov.data.cleaning_text import FULL_WIDTH
 from geomarkov.data.messages import InputError
 from geomarkov.data.types import BoolArray, FloatArray
 from geomarkov.io.reading.headers import unit_named
@@ -34,7 +35,7 @@ class Numbers(NamedTuple):
 
 
 def _normal(text: str) -> str:
-    text = text.lower().replace("−", "-").replace("–", "-").lstrip("'")
+    text = text.translate(FULL_WIDTH).lower().replace("−", "-").replace("–", "-").lstrip("'")
     return _GROUP_GAP.sub("", re.sub(r"(?<=[0-9.])d(?=[-+]?[0-9]+$)", "e", text))  # Fortran's 1D-5
 
 
