@@ -155,7 +155,8 @@ def shown_band(layer: Any) -> int:
 
 def band_title(layer: Any, band: int) -> str:
     """The band's description, which QGIS puts after its number."""
-    return layer.bandName(band).partition(": ")[2] or f"Layer {band}"
+    title = layer.bandName(band).partition(": ")[2] or f"layer {band}"
+    return title[0].upper() + title[1:]
 
 
 def show_band(layer: Any, band: int) -> None:

@@ -11,7 +11,6 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingOutputHtml,
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
 )
@@ -102,7 +101,7 @@ class Command(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, str]:
         try:
-            self._execute(feedback)
+            self.execute(feedback)
         except Cancelled:
             feedback.pushInfo("Cancelled. The engine has stopped.")
             return {}
@@ -111,7 +110,7 @@ class Command(QgsProcessingAlgorithm):
                 self._call.remove_copies()
             if getattr(error, "details", ""):
                 QgsApplication.messageLog().logMessage(getattr(error, "details", ""), "geomarkov")
-            message = self._in_qgis_words(str(error))
+            message = self.in_qgis_words(str(error))
         else:
             self._finished = True
             files = {output.name(): self._output / name for output, name in self.products()}
@@ -119,7 +118,7 @@ class Command(QgsProcessingAlgorithm):
             return {name: str(path) for name, path in files.items() if path.exists()}
         raise QgsProcessingException(message)
 
-    def _execute(self, feedback: Any) -> None:
+    def execute(self, feedback: Any) -> None:
         if self._fault is not None:
             raise self._fault
         engine = find_engine(feedback.isCanceled)
@@ -135,19 +134,19 @@ class Command(QgsProcessingAlgorithm):
                         feedback.setProgressText(step)
                     feedback.setProgress(100 * event["done"] / max(event["total"] or 0, 1))
                 elif event["event"] == "warning":
-                    feedback.pushWarning(self._in_qgis_words(event["text"]))
+                    feedback.pushWarning(self.in_qgis_words(event["text"]))
                 elif event.get("text"):
-                    feedback.pushInfo(self._in_qgis_words(event["text"]))
+                    feedback.pushInfo(self.in_qgis_words(event["text"]))
 
-    def _in_qgis_words(self, message: str) -> str:
+    def in_qgis_words(self, message: str) -> str:
         """The engine names options, where the dialog has labels."""
         labels = {flag(one.name()): one.description() for one in self.parameterDefinitions()}
 
         def explained(match: Any) -> str:
-            option = match.group()
-            return f'"{labels[option]}" ({option})' if option in labels else option
+            option = match.group().strip("'")
+            return f'"{labels[option]}" ({option})' if option in labels else match.group()
 
-        return re.sub(r"(?<![\w'\"-])--[a-z]+(-[a-z]+)*", explained, message)
+        return re.sub(r"'--[a-z-]+'|(?<![\w-])--[a-z]+(-[a-z]+)*", explained, message)
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, str]:
         if self._finished and self._load and can_change(context.project()):
@@ -180,10 +179,6 @@ def add_layer(context: Any, path: Path, title: str) -> None:
         details = QgsProcessingContext.LayerDetails(title, context.project(), title)
         details.forceName = True
         context.addLayerToLoadOnCompletion(str(path), details)
-
-
-def report(file: str) -> tuple[Any, str]:
-    return QgsProcessingOutputHtml("REPORT", "Report"), file
 
 
 def _quoted(argument: str) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -31,15 +32,18 @@ class Call:
         self._algorithm, self._values, self._context = algorithm, values, context
         self._parts: list[str | _Unsaved] = []
         self._new_copies: list[Path] = []
+        self._new_folders: list[Path] = []
         for parameter in algorithm.parameterDefinitions():
             marks = parameter.metadata()
             if not marks.get("own") and not parameter.isDestination():
                 option = flag(marks.get("instead_of", parameter.name()))
+                option = f"--set={marks['key']}" if "key" in marks else option
                 # With "=", a value that starts with a dash is still a value.
                 self._add(parameter, "" if marks.get("positional") else f"{option}=")
 
     def arguments(self, copies: Path, is_cancelled: IsCancelled) -> list[str]:
         arguments, before = [], set(copies.glob("*"))
+        self._new_folders = [folder for folder in (copies, copies.parent) if not folder.exists()]
         for part in self._parts:
             if isinstance(part, _Unsaved):
                 path = save_copy(part.source, copies, is_cancelled, part.suffix)
@@ -52,7 +56,9 @@ class Call:
         for path in self._new_copies:
             with suppress(OSError):
                 path.unlink()
-                path.parent.rmdir()
+        for folder in self._new_folders:
+            with suppress(OSError):  # it is not empty
+                folder.rmdir()
 
     def _read(self, kind: str, name: str) -> Any:
         return getattr(self._algorithm, f"parameterAs{kind}")(self._values, name, self._context)
@@ -82,7 +88,8 @@ class Call:
         if kind == "raster":
             return [self._raster_file(self._read("RasterLayer", name), parameter)]
         if kind == "multilayer":
-            return [self._raster_file(one, parameter) for one in self._read("LayerList", name)]
+            files = [self._raster_file(one, parameter) for one in self._read("LayerList", name)]
+            return [json.dumps(files, ensure_ascii=False)]
         if kind == "file":
             return [str(Path(self._read("File", name)).absolute())]
         if kind == "crs":
@@ -94,7 +101,7 @@ class Call:
             whole = parameter.dataType() == parameter.Type.Integer
             return [str(self._read("Int" if whole else "Double", name))]
         if parameter.metadata().get("repeat"):
-            return [one.strip() for one in word.split(";")]
+            return [one.strip() for one in word.split(parameter.metadata()["repeat"])]
         return [word]
 
     def _crs(self, parameter: Any) -> str:

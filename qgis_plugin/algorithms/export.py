@@ -34,7 +34,7 @@ def _properties(optional: bool) -> Any:
 
 def _categories(tip: str, optional: bool) -> Any:
     label = "Categories, such as sand; gravel"
-    return p.marked(p.text("CATEGORY", label, tip, optional), repeat=True)
+    return p.marked(p.text("CATEGORY", label, tip, optional), repeat=";")
 
 
 def _realizations() -> Any:

@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingParameterCrs
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterString,
+)
 
 from . import parameters as p
 
 METHODS = ["tsim", "mcrf", "cmc", "anneal"]
-UNITS = ["m", "cm", "ft", "us-ft"]
+UNITS = ["m", "cm", "mm", "ft", "us-ft", "in"]
 
 
 def data(label: str, tip: str) -> Any:
@@ -83,7 +88,17 @@ def cell(example: str) -> Any:
     return p.text("CELL", f"Cell size, such as {example}", tip)
 
 
+def covariates() -> list[Any]:
+    kind = QgsProcessing.SourceType.TypeRaster
+    rasters = QgsProcessingParameterMultipleLayers("COVARIATES", "Covariates", kind, optional=True)
+    tip = "Rasters to learn local proportions from: terrain, geophysics, imagery."
+    return p.advanced(p.marked(p.helped(rasters, tip), key="local_proportions.covariates"))
+
+
 def simulation() -> list[Any]:
+    keys = QgsProcessingParameterString("SET", "Other project keys", multiLine=True, optional=True)
+    tip = "One a line, such as local_proportions.source=none or grid.margin=50."
+    groups = 'A table with the columns "description" and "category", which merges descriptions.'
     methods = (
         "tsim: cokriging and quenching, as in T-PROGS. mcrf: Markov chain random field. "
         "cmc: coupled Markov chains. anneal: simulated annealing."
@@ -92,6 +107,8 @@ def simulation() -> list[Any]:
         p.choice("METHOD", "Method", methods, METHODS),
         p.integer("SEED", "Seed", "The same seed and inputs give the same cells.", least=0),
         p.integer("WORKERS", "Workers", "How many cores to use. It never changes the result."),
+        p.marked(p.source("GROUPS", "Groups", groups), key="data.groups", suffix=".csv"),
+        p.marked(p.helped(keys, tip), repeat="\n"),
     )
 
 

@@ -28,8 +28,9 @@ POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 def marked(parameter: Any, **marks: Any) -> Any:
     """Marks tell `Call` how to pass a parameter.
 
-    positional: with no option. own: not at all. repeat: once for each part between semicolons.
-    instead_of: as that parameter's option. value: what a switch passes. suffix: of a copy.
+    positional: with no option. own: not at all. repeat: once for each part between these.
+    instead_of: as that parameter's option. key: as that key of the project file.
+    value: what a switch passes. suffix: of the file that a layer is copied to.
     """
     parameter.setMetadata({**parameter.metadata(), **marks})
     return parameter

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsProcessingOutputFile,
+    QgsProcessingOutputHtml,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterEnum,
 )
 
+from ..engine.process import EngineError
 from . import options
 from . import parameters as p
-from .base import Command, LayerCommand, report
+from .base import Command, LayerCommand
 
 
 class Check(LayerCommand):
@@ -20,8 +23,8 @@ class Check(LayerCommand):
     HELP = """Reads the logs or samples just as a simulation would, and lists what is wrong with
     them: overlaps, gaps, missing values, holes in the wrong place.
 
-    Each problem becomes a point, with its row and with what a run does about it. The check fails
-    if a run would refuse the data."""
+    Each problem becomes a point, with its row and with what a run does about it. An error in the
+    log means that a run would refuse the data."""
 
     def inputs(self) -> list[Any]:
         return [
@@ -31,6 +34,24 @@ class Check(LayerCommand):
             *options.placing(),
             p.output_points("Problems"),
         ]
+
+    def destination(self, parameters: dict[str, Any], context: Any) -> Path:
+        path = super().destination(parameters, context)
+        self._for_the_map = bool(context.layersToLoadOnCompletion())
+        return path
+
+    def execute(self, feedback: Any) -> None:
+        """Processing loads nothing after a failure, yet refused data most need their problems."""
+        before = self._written()
+        try:
+            super().execute(feedback)
+        except EngineError as error:
+            if not self._for_the_map or self._written() == before:
+                raise
+            feedback.reportError(self.in_qgis_words(str(error)))
+
+    def _written(self) -> int | None:
+        return self._output.stat().st_mtime_ns if self._output.exists() else None
 
 
 class Fit(Command):
@@ -87,6 +108,7 @@ class Validate(Command):
             ),
             *options.log_fields(),
             *options.placing(),
+            *options.covariates(),
             *options.simulation(),
             p.load(),
             p.overwrite(),
@@ -95,7 +117,7 @@ class Validate(Command):
 
     def products(self) -> list[tuple[Any, str]]:
         return [
-            report("validation.html"),
+            (QgsProcessingOutputHtml("REPORT", "Report"), "validation.html"),
             (QgsProcessingOutputVectorLayer("ERRORS", "Held-out errors"), "errors.gpkg"),
             (QgsProcessingOutputVectorLayer("SCORES", "Validation scores"), "scores.csv"),
         ]

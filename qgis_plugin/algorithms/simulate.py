@@ -12,7 +12,7 @@ from ..layers import COPIES
 from ..results import load_run, unload_run
 from . import options
 from . import parameters as p
-from .base import Command, can_change, report
+from .base import Command, can_change
 
 
 class Simulation(Command):
@@ -24,7 +24,8 @@ class Simulation(Command):
             (QgsProcessingOutputRasterLayer("ENTROPY", "Entropy"), "entropy.tif"),
             (QgsProcessingOutputRasterLayer("MOST_LIKELY", "Most likely"), "most_likely.tif"),
             (QgsProcessingOutputFile("PROJECT", "Project file"), "project.toml"),
-            report("report.html"),
+            # As HTML it would open Processing's viewer, which crowds out the results panel.
+            (QgsProcessingOutputFile("REPORT", "Report"), "report.html"),
         ]
 
     def copies_folder(self) -> Path:
@@ -68,6 +69,7 @@ class Simulate(Simulation):
             *p.advanced(options.boundary()),
             *options.log_fields(),
             *options.placing(),
+            *options.covariates(),
             *options.simulation(),
             *options.rotated(),
             *_ending(),
@@ -92,7 +94,9 @@ class SimulateSamples(Simulation):
             options.azimuth(),
             options.boundary(),
             *p.advanced(p.raster("LIKE", "Raster whose pixels to match", "It sets the grid.")),
+            *p.advanced(p.switch("POLYGONS", "Also write polygons", "Of the most likely map.")),
             *options.placing(),
+            *options.covariates(),
             *options.simulation(),
             *options.rotated(),
             *_ending(),

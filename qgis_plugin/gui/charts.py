@@ -11,6 +11,7 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
 Align = Qt.AlignmentFlag
+KEYS = {"data": "• data", "model": "— model", "trend": "- - with local proportions"}
 
 
 class Chart(QWidget):
@@ -74,7 +75,7 @@ class Curves(Chart):
         title = 0 if every_pair else line
         width = (self.width() - left - 2) / across
         height = (self.height() - top - 2 * line) / down
-        reach = content["model_lags"][-1]
+        reach = content["model"]["lags"][-1]
         for place, (j, k) in enumerate(pairs):
             row, column = divmod(place, across)
             x, y = left + column * width, top + row * height + title
@@ -96,29 +97,32 @@ class Curves(Chart):
                 below = QRectF(x, box.bottom(), box.width(), line)
                 _write(painter, below, "0", Align.AlignLeft)
                 _write(painter, below.adjusted(0, 0, -4, 0), _short(reach), Align.AlignRight)
-        dots = "Dots: measured." if content["lags"] else "No pairs measured."
-        caption = f"Lag ({content['unit']}). {dots} Lines: model."
+        keys = [text for name, text in KEYS.items() if name in content]
+        caption = f"Lag ({content['unit']}).   " + "   ".join(keys)
         _write(painter, QRectF(0, self.height() - line, self.width(), line), caption)
 
     def _draw_pair(self, painter: Any, box: Any, content: dict[str, Any], j: int, k: int) -> None:
-        def points(lags: list[float], table: list[Any]) -> list[Any]:
-            scale = box.width() / content["model_lags"][-1]
+        def points(name: str) -> list[Any]:
+            curve = content.get(name, {"lags": [], "values": []})
+            scale = box.width() / content["model"]["lags"][-1]
             return [
                 QPointF(box.left() + lag * scale, box.bottom() - values[j][k] * box.height())
-                for lag, values in zip(lags, table)
-                if values[j][k] is not None
+                for lag, values in zip(curve["lags"], curve["values"])
+                if values[j][k] is not None and lag * scale <= box.width() + 1
             ]
 
         _frame(painter, box)
         category = content["categories"][k]
         sill = box.bottom() - category["proportion"] * box.height()
-        painter.setPen(QPen(QColor("#b0b0b0"), 1, Qt.PenStyle.DashLine))
+        painter.setPen(QPen(QColor("#d0d0d0"), 1))
         painter.drawLine(QPointF(box.left(), sill), QPointF(box.right(), sill))
         painter.setPen(QPen(QColor(category["colour"]).darker(115), 2))
-        painter.drawPolyline(QPolygonF(points(content["model_lags"], content["model"])))
+        painter.drawPolyline(QPolygonF(points("model")))
+        painter.setPen(QPen(painter.pen().color(), 1.5, Qt.PenStyle.DashLine))
+        painter.drawPolyline(QPolygonF(points("trend")))
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor("#333333"))
-        for point in points(content["lags"], content["measured"]):
+        for point in points("data"):
             painter.drawEllipse(point, 1.4, 1.4)
 
 

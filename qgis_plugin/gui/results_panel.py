@@ -5,9 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCsException, QgsGeometry, QgsProject, QgsRasterLayer
+from qgis.core import QgsCsException, QgsGeometry, QgsPointXY, QgsProject, QgsRasterLayer
 from qgis.gui import QgsDockWidget, QgsMapToolEmitPoint
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFileDialog,
@@ -23,7 +24,9 @@ from ..engine.session import Session
 from .charts import Profile
 from .section_panel import SectionPanel
 from .tools import POINT, LineTool, Sketch
-from .widgets import Message, button, from_canvas, row, silenced
+from .widgets import Message, bring_up, button, from_canvas, row, silenced
+
+SNAP_PIXELS = 5  # a click this near a hole means the hole
 
 
 class ResultsPanel(QgsDockWidget):
@@ -48,6 +51,7 @@ class ResultsPanel(QgsDockWidget):
         self.probe_button = self._tool_button(
             "Probe", self.point_tool, "Click the map for the probabilities down that spot."
         )
+        self.report_button = button("Report", self._open_report, "Open it in the web browser.")
         self._spot = Sketch(self._canvas, POINT, "#d0451b", 2)
         self._shown: Path | None = None
         self._layer_ids: set[str] = set()
@@ -75,7 +79,7 @@ class ResultsPanel(QgsDockWidget):
         layout.addLayout(row("Run", self.runs, opener, stretch=1))
         for widget in (self.level_label, self.level, self.realization_label, self.realization):
             layout.addWidget(widget)
-        layout.addLayout(row(self.section_button, self.probe_button))
+        layout.addLayout(row(self.section_button, self.probe_button, self.report_button))
         layout.addWidget(self.status)
         layout.addWidget(self.profile, 100)
         layout.addStretch(1)
@@ -111,6 +115,10 @@ class ResultsPanel(QgsDockWidget):
             except EngineError as error:
                 self.status.say(str(error), fault=True)
 
+    def _open_report(self) -> None:
+        if self._shown is not None:
+            QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._shown / "report.html")))
+
     def _layers_changed(self, _: Any) -> None:
         self._soon.start(0)
 
@@ -128,7 +136,7 @@ class ResultsPanel(QgsDockWidget):
             self.runs.setCurrentIndex(max(0, self.runs.findData(current)))
         self._show_run()
         if new:
-            self.setUserVisible(True)
+            bring_up(self)
 
     def _layers(self, role: str | None = None) -> list[Any]:
         layers = results.layers_of(self._project, self._shown) if self._shown else []
@@ -168,6 +176,7 @@ class ResultsPanel(QgsDockWidget):
             slider.setVisible(last > 1)
         self.section_button.setEnabled(bands > 1)
         self.probe_button.setEnabled(bool(rasters))
+        self.report_button.setEnabled(summary is not None)
         self._label_sliders()
 
     def _label_sliders(self) -> None:
@@ -207,16 +216,18 @@ class ResultsPanel(QgsDockWidget):
             self.section.cut(*placed)
 
     def _probe(self, point: Any, _: Any) -> None:
-        placed = self._in_run_crs([point])
+        beside = QgsPointXY(point.x() + SNAP_PIXELS * self._canvas.mapUnitsPerPixel(), point.y())
+        placed = self._in_run_crs([point, beside])
         if placed is not None:
-            (point,), crs = placed
+            (point, beside), crs = placed
             self._spot.show(QgsGeometry.fromPointXY(point), crs)
             self.status.say("Reading…")
-            self.session.ask("profile", run=str(self._shown), point=[point.x(), point.y()])
+            place = {"point": [point.x(), point.y()], "snap": point.distance(beside)}
+            self.session.ask("profile", run=str(self._shown), **place)
 
     def _answered(self, request: dict[str, Any], answer: dict[str, Any]) -> None:
         if request["request"] == "profile" and request["run"] == str(self._shown):
-            self.status.say("At {:.1f}, {:.1f}".format(*request["point"]))
+            self.status.say("At {:.1f}, {:.1f}".format(*answer["point"]))
             self.profile.plot(answer)
 
     def _failed(self, request: dict[str, Any], message: str) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsGeometry
 from qgis.gui import QgsDockWidget, QgsDoubleSpinBox
-from qgis.PyQt.QtCore import QRectF, QSizeF, Qt
+from qgis.PyQt.QtCore import QRectF, QSize, QSizeF, Qt
 from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QVBoxLayout, QWidget
 
@@ -22,6 +22,9 @@ VIEWS = {"Most likely category": "most-likely", "Entropy": "entropy", "Realizati
 
 
 class Picture(Chart):
+    def sizeHint(self) -> Any:
+        return QSize(700, 290)
+
     def draw(self, painter: Any, content: dict[str, Any], line: int) -> None:
         ratio = self.devicePixelRatioF()
         image = content["image"].scaled(
@@ -47,7 +50,7 @@ class SectionPanel(QgsDockWidget):
         self._latest: dict[str, Any] | None = None
         self.sketch = Sketch(iface.mapCanvas(), LINE, "#d0451b", 3)
         self.view, self.picture, self.status = QComboBox(), Picture(), Message()
-        self.picture.setMinimumHeight(260)
+        self.picture.setMinimumHeight(160)
         self.corridor, self.exaggeration = self._automatic(1e7), self._automatic(1e4)
         self.corridor.setToolTip("Holes within half of this width are drawn on the section.")
         self.save_button = button("Save picture…", self._save)

@@ -7,7 +7,7 @@ from typing import Any, Callable, Iterator
 
 from qgis.core import QgsCoordinateTransform, QgsProject
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QPushButton
+from qgis.PyQt.QtWidgets import QDockWidget, QHBoxLayout, QLabel, QPushButton
 
 
 class Message(QLabel):
@@ -49,6 +49,18 @@ def row(*widgets: Any, stretch: int | None = None) -> Any:
                 QLabel(widget) if isinstance(widget, str) else widget, place == stretch
             )
     return layout
+
+
+def bring_up(dock: Any) -> None:
+    """As a tab of an open dock on its side, since both need the window's whole height."""
+    window = dock.parentWidget()
+    if dock.isHidden() and not dock.isFloating():
+        for other in window.findChildren(QDockWidget):
+            beside = other.parentWidget() is window and other.isVisible() and not other.isFloating()
+            if beside and window.dockWidgetArea(other) == window.dockWidgetArea(dock):
+                window.tabifyDockWidget(other, dock)
+                break
+    dock.setUserVisible(True)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from ..about import ICON
 from .engine_dialog import EngineDialog
 from .model_panel import ModelPanel
 from .results_panel import ResultsPanel
-from .widgets import button
+from .widgets import bring_up, button
 
 MENU = "&geomarkov"
 
@@ -31,7 +31,6 @@ class Window:
         }
         for dock, area in self._docks.items():
             iface.addDockWidget(area, dock)
-        iface.mainWindow().tabifyDockWidget(self.model, self.results)
         for dock in self._docks:
             dock.hide()
         self.results.refresh()
@@ -85,10 +84,10 @@ class Window:
         active = self._iface.activeLayer()
         if self.model.answer is None and isinstance(active, QgsVectorLayer):
             self.model.source.layer.setLayer(active)
-        self.model.setUserVisible(True)
+        bring_up(self.model)
 
     def _show_results(self) -> None:
-        self.results.setUserVisible(True)
+        bring_up(self.results)
 
     def _show_engine(self) -> None:
         self.engine.show()

@@ -75,7 +75,7 @@ def is_running(pid):
 @pytest.mark.skipif(sys.platform != "linux", reason="it looks into /proc")
 def test_cancel_ends_a_silent_process_and_the_processes_that_it_started():
     sleeper = python("import time; time.sleep(600)")
-    code = f"import os, subprocess as s; p = s.Popen({sleeper}); print(os.getpid(), p.pid); p.wait()"
+    code = f"import os, subprocess as s; p = s.Popen({sleeper}); print(os.getpid(),p.pid); p.wait()"
     pids = []
     with pytest.raises(Cancelled), Child(python(code)) as child:
         for line in child.lines(lambda: bool(pids)):
