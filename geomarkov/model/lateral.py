@@ -15,6 +15,7 @@ from geomarkov.model.likelihood import (
     SHEAR,
     STRETCH,
     Likelihood,
+    Sectors,
     gather,
 )
 from geomarkov.model.neighbours import Neighbours
@@ -24,10 +25,12 @@ from geomarkov.model.scales import slope_share
 CORRELATED = 3.0
 ANISOTROPIC = 4.0
 TWO_SCALES = 4.0
+OWN_SHAPES = 0.5  # low, because the prior already holds them together
 LEAST_RATIO = 1.25
 # A length is resolved if the standard deviation of its logarithm is less than this.
 RESOLVED = 0.45
 ANISOTROPY_SPREAD = 0.5
+SHAPE_SPREAD = 0.3
 ANGLES = 18
 # Neighbouring blocks share holes, so their scatter understates the variance by about this much.
 SHARED = 1.5
@@ -53,6 +56,14 @@ class Lateral(NamedTuple):
     spread: float = 0.0  # of the logarithm of the lengths
     correlated: bool = False  # whether neighbours are more alike than chance
     resolved: bool = False  # whether the data, and not the prior or the floor, set the lengths
+    shapes: FloatArray | None = None  # how much more elongated each category is, as in `Sectors`
+
+    def along(self, axis: int) -> FloatArray:
+        """Contacts per unit length along strike (0) or dip (1)."""
+        contacts = self.contacts
+        if self.shapes is not None:
+            contacts = contacts * np.exp((1 - 2 * axis) * np.add.outer(self.shapes, self.shapes))
+        return contacts / contacts.sum() / self.lengths[axis]
 
 
 class Anisotropy(NamedTuple):
@@ -63,7 +74,7 @@ class Anisotropy(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Posterior:
-    likelihood: Likelihood
+    likelihood: Likelihood | Sectors
     centre: FloatArray
     spreads: FloatArray  # 0 holds a parameter at its centre
     shortest: float
@@ -106,6 +117,7 @@ class _Posterior:
 
     def covariance(self, parameters: FloatArray) -> FloatArray:
         """Of the overall parameters."""
+        assert isinstance(self.likelihood, Likelihood)
         scores = self.likelihood.scores(parameters).reshape(-1, OVERALL)
         information = (scores.T * self.likelihood.classes.counts.ravel()) @ scores / self.repeats
         prior = np.maximum(self.spreads[:OVERALL], 1e-6) ** -2.0
@@ -217,13 +229,24 @@ def fit_lateral(
         wider = replace(posterior, centre=centre).freeing({SHARE: 0.3, SCALE: 1.0})
         second, lower = wider.best(start)
         if cost - lower > TWO_SCALES:
-            posterior, parameters = wider, second
+            posterior, parameters, cost = wider, second, lower
 
     spread = float(np.sqrt(posterior.covariance(parameters)[LENGTH, LENGTH]))
-    share, scale = float(parameters[SHARE]), float(np.exp(parameters[SCALE]))
-    first = np.exp(parameters[LENGTH] + parameters[STRETCH] * np.array([-1, 1]))
     above_floor = np.exp(parameters[LENGTH]) > 1.001 * prior.shortest
     resolved = bool(correlated and spread < RESOLVED and above_floor)
+    shapes = None
+    if resolved and ratio is None and count > 2 and prior.category_spread:
+        own, lower = replace(
+            posterior,
+            likelihood=Sectors.of(likelihood, parameters),
+            centre=np.append(posterior.centre, np.zeros(count)),
+            spreads=np.append(posterior.spreads, np.full(count, SHAPE_SPREAD)),
+        ).best(np.append(parameters, np.zeros(count)))
+        if cost - lower > OWN_SHAPES:
+            parameters, shapes = own[:-count], own[-count:]
+
+    share, scale = float(parameters[SHARE]), float(np.exp(parameters[SCALE]))
+    first = np.exp(parameters[LENGTH] + parameters[STRETCH] * np.array([-1, 1]))
     return Lateral(
         likelihood.contacts(parameters),
         first / slope_share(share, scale),
@@ -232,4 +255,5 @@ def fit_lateral(
         spread if resolved else max(spread, RESOLVED),
         correlated,
         resolved,
+        shapes,
     )

@@ -5,8 +5,8 @@ m(x) m(x+h)ᵀ and A is diag(m) − m mᵀ, for the local proportions m. With co
 that is p_j t_jk(h).
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -143,6 +143,41 @@ class Likelihood:
         base = np.log(self.joint(parameters))
         steps = 1e-5 * np.eye(OVERALL, self.size)
         return np.stack([np.log(self.joint(parameters + one)) - base for one in steps], -1) / 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Sectors:
+    """The likelihood when each category has an anisotropy of its own.
+
+    One more parameter a category is added to its log factor along strike and taken from it along
+    dip. In between it counts by the cosine of twice the angle, in a few sectors.
+    """
+
+    parts: tuple[tuple[float, Likelihood], ...]
+
+    @classmethod
+    def of(cls, whole: Likelihood, parameters: FloatArray) -> Self:
+        lags, counts, unrelated, variance, member = whole.classes
+        squares = (lags * np.exp(parameters[STRETCH] * np.array([1, -1]))) ** 2
+        cosine = (squares[:, 0] - squares[:, 1]) / squares.sum(axis=1)
+        sector, parts = np.digitize(cosine, [-0.5, 0.0, 0.5]), []
+        for index in np.unique(sector):
+            rows = sector == index
+            mean = np.average(cosine[rows], weights=counts[rows].sum(axis=(1, 2)))
+            classes = Classes(lags[rows], counts[rows], unrelated[rows], variance[rows], member)
+            parts.append((float(mean), replace(whole, classes=classes)))
+        return cls(tuple(parts))
+
+    def gain(self, parameters: FloatArray) -> tuple[float, FloatArray]:
+        total, gradient = 0.0, np.zeros(len(parameters))
+        for cosine, part in self.parts:
+            shared, own = parameters[: part.size].copy(), parameters[part.size :]
+            categories = slice(OVERALL, OVERALL + len(own))
+            shared[categories] += cosine * own
+            gain, slopes = part.gain(shared)
+            total += gain
+            gradient += np.append(slopes, cosine * slopes[categories])
+        return total, gradient
 
 
 def _divided_differences(eigenvalues: FloatArray, reach: FloatArray) -> FloatArray:

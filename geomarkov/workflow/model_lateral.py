@@ -35,7 +35,7 @@ def lateral_prior(vertical: FloatArray | None, proportions: FloatArray, spacing:
     beds = contacts.sum(axis=1)
     disorder = np.outer(beds, beds) * off
     guess = (1 - DISORDER) * contacts / contacts.sum() + DISORDER * disorder / disorder.sum()
-    return Prior(guess, WIDTH_OVER_THICKNESS / beds.sum(), 1.0, 0.25, 0.3)
+    return Prior(guess, WIDTH_OVER_THICKNESS / beds.sum(), 1.0, 0.35, 0.7)
 
 
 def every_share(site: Site) -> FloatArray:

@@ -261,7 +261,8 @@ class _Chains:
             scale = 1.0
             if self.azimuth is not None and self.teacher.has_data:
                 scale = rounded(self._plan().lengths[axis] / self._plan().lengths[1 - axis], 3)
-            if self.givens[name].is_empty:
+            own_shapes = self.plan is not None and self.plan.shapes is not None
+            if self.givens[name].is_empty and not (own_shapes and self.givens[other].is_empty):
                 if self.plan is None:
                     self.notes.say(f"Bodies are taken to be as long along {name} as along {other}.")
                 return table.model_copy(update={"like": other, "scale": scale})
@@ -293,7 +294,7 @@ class _Chains:
         if not self.teacher.has_data and "vertical" not in self.tables:
             return self._disorder(given)
         plan = self._plan()
-        contacts = plan.contacts / plan.lengths[int(name == "dip")]
+        contacts = plan.along(int(name == "dip"))
         if plan.resolved or np.isnan(given.lengths).all():
             return contacts
         return self._to_given_scale(contacts, given)

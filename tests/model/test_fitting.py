@@ -103,6 +103,18 @@ def test_direction_and_lengths_of_a_mosaic_are_recovered(azimuth):
     assert_allclose(found.lengths, BODY * np.array([60, 180]), rtol=0.2)
 
 
+def test_one_category_may_be_more_elongated_than_the_rest():
+    rng = np.random.default_rng(0)
+    points = rng.uniform(0, 4000, (8000, 2))
+    channel = mosaic(points, [0.8, 0.2], (40.0, 240.0), rng) == 1
+    category = np.where(channel, 2, mosaic(points, [0.625, 0.375], 80.0, rng))
+    site = replace(mosaic_map(3, P, 1.0), samples=Samples.at(points, category))
+    found = fit_lateral(find_neighbours(site), P, PRIOR, ratio=None, broad=(0.0, 1.0))
+    ratios = found.along(0).sum(axis=1) / found.along(1).sum(axis=1)
+    assert 3 < ratios[2] < 7  # drawn from the true 6 toward the others
+    assert ratios[:2].max() < 2
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_round_bodies_get_no_direction(seed):
     assert find_anisotropy(find_neighbours(mosaic_logs(60, P, 100.0, seed)), P, PRIOR) is None
