@@ -40,12 +40,11 @@ def _line(context: click.Context, option: click.Parameter, text: str | None) -> 
 
 
 def line_options(command: Command) -> Command:
-    """`line`, `line_crs`, `line_layer` and `width`."""
+    """`line`, `line_crs` and `width`."""
     for option in (
         click.option(
             "--width", type=float, metavar="W", help="Take the holes within W/2 of the line."
         ),
-        click.option("--line-layer", metavar="NAME", help="The line's layer in its file."),
         click.option("--line-crs", metavar="CRS", help="The line's CRS, if not that of the run."),
         click.option(
             "--line",

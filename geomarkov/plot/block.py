@@ -67,10 +67,13 @@ def block_sheet(
     places = [_places(*along) for along in zip(size / voxel, pieces, gaps, strict=True)]
 
     voxels = _voxels(field, grid, places[0], places[1], low + places[2] * size[2])
-    voxels[np.isin(voxels, np.array(hidden) + 1)] = 0
-    if cutaway:
+    if cutaway and voxels.any():
         strike, dip, up = places
-        voxels[np.ix_(up > 0.3, dip < 0.5, strike < 0.5)] = 0
+        away = np.nan_to_num(np.maximum(dip[:, None], strike))
+        # A quarter of the model's area, which need not reach the corner of its grid.
+        near = away <= np.quantile(away[voxels.any(axis=0)], 0.25)
+        voxels[(up > 0.3)[:, None, None] & near] = 0
+    voxels[np.isin(voxels, np.array(hidden) + 1)] = 0
     for piece in removed:
         inside = [np.floor(places[axis] * pieces[axis]) == piece[axis] for axis in (2, 1, 0)]
         voxels[np.ix_(*inside)] = 0

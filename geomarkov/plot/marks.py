@@ -183,7 +183,13 @@ def printable(text: str) -> str:
 
 
 def shorten(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+    """The end is kept too, because that is where names often differ.
+
+    >>> shorten("soil series 17", 9)
+    'soil … 17'
+    """
+    tail = most // 3
+    return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[len(text) - tail :]}"
 
 
 def strokes(paths: FloatArray) -> FloatArray:

@@ -94,7 +94,7 @@ def data_warning(cells: DataCells) -> list[str]:
 def proportion_warning(names: tuple[str, ...], aimed: FloatArray, shares: FloatArray) -> list[str]:
     """For categories off by more than a fifth, beyond what the realizations vary by."""
     mean = shares.mean(axis=0)
-    allowed = np.maximum(aimed / 5, 0.01) + 2 * shares.std(axis=0) / math.sqrt(len(shares))
+    allowed = np.maximum(aimed / 5, 0.002) + 2 * shares.std(axis=0) / math.sqrt(len(shares))
     off = np.flatnonzero(np.abs(mean - aimed) > allowed)
     if not len(off):
         return []
@@ -107,7 +107,7 @@ def proportion_warning(names: tuple[str, ...], aimed: FloatArray, shares: FloatA
 
 
 def shape_warnings(comparison: Comparison) -> list[str]:
-    """For axes along which bodies are clearly not as long as the model has them."""
+    """For the bodies furthest from the length that the model gives them, if clearly so."""
     # A trend moves the lengths too, and the model does not say exactly how far.
     factor = 2.0 if comparison.has_trend else 1.5
     warnings = []
@@ -117,10 +117,11 @@ def shape_warnings(comparison: Comparison) -> list[str]:
         off = np.nan_to_num(np.abs(np.log(simulated / expected))) * (ends >= FEWEST_RUNS)
         if off.max() > math.log(factor):
             worst, site = int(off.argmax()), comparison.site
-            warnings.append(
+            text = (
                 f'Bodies of "{site.categories.names[worst]}" run for {number(simulated[worst])} '
                 f"{site.unit} {TITLES[axis]} in the realizations, but for "
                 f"{number(expected[worst])} {site.unit} in the model. Results that depend on how "
                 "bodies connect, such as flow paths, are affected most."
             )
-    return warnings
+            warnings.append((off.max(), text))
+    return [max(warnings)[1]] if warnings else []

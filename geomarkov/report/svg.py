@@ -5,6 +5,7 @@ import struct
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from markupsafe import Markup, escape
@@ -55,7 +56,7 @@ class Canvas:
     panel: Panel
     width: float
 
-    @property
+    @cached_property
     def inner(self) -> tuple[float, float]:
         wide = self.width - sum(self.panel.margins[:2])
         return wide, wide * self.panel.shape

@@ -14,7 +14,7 @@ from geomarkov.plot.marks import Raster
 from geomarkov.plot.plan import layer_levels, slice_panels
 from geomarkov.report.svg import Canvas, legend, png_address
 
-PIXELS = 6_000_000  # in all the pictures together; they pack to at most about 2 MB
+PIXELS = 4_000_000  # in all the pictures together; even noise then takes only a few MB
 MOST_PICTURES = 800
 MOST_LAYERS = 100
 DOTS = 30_000
@@ -24,6 +24,7 @@ WIDTH = 330.0
 @dataclass(frozen=True)
 class Viewer:
     panes: list[Markup]  # the first two fields on the first layer shown, for want of scripts
+    stacked: bool  # one pane above the other, which suits a wide map
     script: dict[str, Any]
     layers: int  # that hold cells, of which the slider may show fewer
 
@@ -39,7 +40,9 @@ def layer_viewer(fields: list[Field], grid: Grid, site: Site) -> Viewer:
     panels = slice_panels(fields, grid, site, levels, side, min(500, DOTS // len(levels)))
     rasters = [[cast(Raster, one.marks[0]) for one in row] for row in panels]
     start = int(np.argmax([_variety(row[0]) for row in rasters]))
-    canvas = Canvas(replace(panels[0][0], title=""), WIDTH)
+    stacked = len(levels) == 1 and panels[0][0].shape < 0.9
+    width = WIDTH * (2 if stacked else 1)
+    canvas = Canvas(replace(panels[0][0], title=""), width)
     script = {
         "start": start,
         "fields": [
@@ -61,8 +64,8 @@ def layer_viewer(fields: list[Field], grid: Grid, site: Site) -> Viewer:
             for level, row, images in zip(levels, panels, rasters, strict=True)
         ],
     }
-    panes = [Canvas(replace(one, title=""), WIDTH).svg(one.title) for one in panels[start][:2]]
-    return Viewer(panes, script, int(grid.active.any(axis=(1, 2)).sum()))
+    panes = [Canvas(replace(one, title=""), width).svg(one.title) for one in panels[start][:2]]
+    return Viewer(panes, stacked, script, int(grid.active.any(axis=(1, 2)).sum()))
 
 
 def _variety(raster: Raster) -> int:

@@ -71,7 +71,7 @@ def draw(
     "slices", "section", "cutaway" or "exploded".
 
     `options` are those of `geomarkov plot`: `show`, `at`, `direction`, `line`, `line_crs`,
-    `line_layer`, `width`, `exaggeration`, `pieces` and `hide`. With data, any other is a key of
+    `width`, `exaggeration`, `pieces` and `hide`. With data, any other is a key of
     the project.
     """
     from geomarkov.plot import figure as drawing

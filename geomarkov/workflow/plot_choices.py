@@ -34,7 +34,6 @@ class Choices(Settings):
     direction: Literal["strike", "dip", "vertical"] | None = None
     line: Any = None
     line_crs: str | None = None
-    line_layer: str | None = None
     width: Positive | None = None
     exaggeration: Positive | None = None
     pieces: tuple[Count, Count, Count] = (3, 2, 1)

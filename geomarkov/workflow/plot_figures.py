@@ -58,8 +58,8 @@ def _lines(subject: Subject, choices: Choices) -> dict[str, SectionLine]:
     """The user's line, or else the sections along strike and dip."""
     section = section_of(subject.result) if isinstance(subject, Run) else None
     if choices.line is None:
-        if choices.line_crs or choices.line_layer:
-            raise InputError("--line-crs and --line-layer need a --line.")
+        if choices.line_crs:
+            raise InputError("--line-crs needs a --line.")
         if subject.grid.is_map:
             return {}
         if section and choices.direction in (None, "strike"):
@@ -69,7 +69,7 @@ def _lines(subject: Subject, choices: Choices) -> dict[str, SectionLine]:
         raise InputError("This run is itself a section and has no other. Leave out --line.")
     from geomarkov.workflow.section_line import line_keys, read_line
 
-    keys = {"crs": choices.line_crs, "layer": choices.line_layer} | line_keys(choices.line)
+    keys = {"crs": choices.line_crs} | line_keys(choices.line)
     return {"A": read_line(SectionSettings.model_validate(keys), subject.site.crs)}
 
 
@@ -169,7 +169,7 @@ class Kind:
     lacks: Callable[[Subject], str | None] = lambda subject: None
 
 
-LINE = ("line", "line_crs", "line_layer")
+LINE = ("line", "line_crs")
 BLOCK = ("show", "exaggeration", "hide")
 FIGURES = {
     "site": Kind(_site, LINE),

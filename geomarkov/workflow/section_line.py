@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geomarkov.data.messages import InputError, listing, suggestion
+from geomarkov.data.messages import InputError
 from geomarkov.data.section import SectionLine
 from geomarkov.io.reading.crs import parse_crs, transform
-from geomarkov.io.reading.layers import open_layers
 from geomarkov.workflow.section_settings import SectionSettings
 
 LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
@@ -30,12 +29,12 @@ def line_keys(line: Any) -> dict[str, Any]:
 
 def read_line(settings: SectionSettings, crs: str | None) -> SectionLine:
     """The line in `crs`. One that names no CRS is taken to be in it."""
-    source = parse_crs(settings.crs) if settings.crs else None
+    source = parse_crs(settings.crs).to_wkt() if settings.crs else crs
     if isinstance(settings.line, Path):
-        line, stored = _from_file(settings.line, settings.layer)
-        source = source or stored
-    elif settings.layer is not None:
-        raise InputError("The section line is given as points, so it has no layer. Remove that.")
+        from geomarkov.io.shapes import read_shapes
+
+        shapes = read_shapes(settings.line, source, "Line")
+        line = _one_line(shapes.geometry.to_numpy(), settings.line.name)
     else:
         line = SectionLine.through(settings.line)
     moved = transform(line.vertices, source, crs)
@@ -47,29 +46,6 @@ def read_line(settings: SectionSettings, crs: str | None) -> SectionLine:
     return SectionLine.through(moved)
 
 
-def _from_file(path: Path, name: str | None) -> tuple[SectionLine, Any]:
-    layers = {layer.name: layer for layer in open_layers(path)}
-    if name is not None and name not in layers:
-        raise InputError(f'{path.name} has no layer "{name}". {suggestion(name, layers)}')
-    tables = {one: layers[one].read() for one in (layers if name is None else [name])}
-    lines = {
-        one: table
-        for one, table in tables.items()
-        if table.geometry is not None and np.isin(shapely.get_type_id(table.geometry), LINES).any()
-    }
-    if not lines:
-        raise InputError(
-            f"{path.name} holds no line. Give a layer with one line, or the line's points as "
-            '--line "EASTING,NORTHING EASTING,NORTHING".'
-        )
-    if len(lines) > 1:
-        raise InputError(
-            f"{path.name} has lines in the layers {listing(lines)}. Choose one with --line-layer."
-        )
-    (table,) = lines.values()
-    return _one_line(table.geometry, path.name), table.crs
-
-
 def _one_line(geometries: Any, label: str) -> SectionLine:
     """Pieces that join end to end are one line."""
     lines = shapely.get_parts(geometries[np.isin(shapely.get_type_id(geometries), LINES)])
@@ -77,7 +53,12 @@ def _one_line(geometries: Any, label: str) -> SectionLine:
         if len(lines) > 1:
             joined = shapely.line_merge(shapely.multilinestrings(lines), directed=directed)
             lines = shapely.get_parts(joined)
-    if len(lines) != 1:
+    if not len(lines):
+        raise InputError(
+            f"{label} holds no line. Give a layer with one line, or the line's points as "
+            '--line "EASTING,NORTHING EASTING,NORTHING".'
+        )
+    if len(lines) > 1:
         raise InputError(
             f"{label} holds {len(lines)} separate lines, and a section needs exactly one. "
             "Save the one that you want by itself."

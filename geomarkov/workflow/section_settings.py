@@ -19,8 +19,9 @@ class SectionSettings(Settings):
     line: Line = Field(
         description="A file that holds one line, or its vertices as [[easting, northing], ...]."
     )
-    layer: str | None = Field(None, description="The line's layer, if its file has several.")
-    crs: str | None = Field(None, description="The line's CRS, if it is not that of the run.")
+    crs: str | None = Field(
+        None, description="CRS of a line that names none; by default the run's."
+    )
     width: Positive | None = Field(
         None, description="Full width of the corridor: holes within half of it are projected."
     )

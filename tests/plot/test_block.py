@@ -44,6 +44,12 @@ def test_a_buried_body_shows_only_when_the_block_is_opened():
     assert set(np.unique(picture(cells, hidden=[0])[0])) == {0, 2}
 
 
+def test_the_cut_reaches_a_model_that_keeps_away_from_the_corner():
+    cells = clay()
+    cells[:, :2] = cells[:, :, :2] = 0
+    assert (picture(cells, cutaway=True)[1] != picture(cells)[1]).any()
+
+
 def test_a_removed_piece_is_not_drawn():
     cells = clay()
     cells[2:, :2, 2:] = 3

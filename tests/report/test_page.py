@@ -70,6 +70,7 @@ def test_faults_of_the_realizations_become_warnings(tmp_path):
     text = words(bad, replace(even_model(3), proportions=np.array([0.7, 0.2, 0.1])))
     assert "Hole 7 is odd." in text
     assert f"{lost} of the 144 cells that hold data have another category" in text
+    assert text.count("Bodies of") == 1
     assert 'do not keep the proportion of "clay"' in text
 
 

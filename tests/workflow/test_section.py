@@ -115,9 +115,9 @@ def test_a_line_is_found_in_its_layer_joined_and_reprojected(logs, tmp_path):
     np.testing.assert_allclose(line.vertices, LINE, rtol=0, atol=1e-4)
 
     legs.scale(0.5, 0.5).to_file(path, layer="apart")
-    with pytest.raises(InputError, match="Choose one with --line-layer"):
+    with pytest.raises(InputError, match="several layers"):
         read_line(SectionSettings(line=path), None)
     with pytest.raises(InputError, match="2 separate lines"):
-        read_line(SectionSettings(line=path, layer="apart"), None)
+        read_line(SectionSettings(line=f"{path}|layername=apart"), None)
     with pytest.raises(InputError, match="holds no line"):
         read_line(SectionSettings(line=logs), None)

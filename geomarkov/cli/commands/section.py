@@ -9,7 +9,7 @@ from geomarkov.cli.console import progress_option, reporter
 from geomarkov.cli.line_options import line_options
 from geomarkov.cli.options import FILE, overrides_from, run_options
 
-KEYS = {"line": "line", "line_crs": "crs", "line_layer": "layer", "width": "width"}
+KEYS = {"line": "line", "line_crs": "crs", "width": "width"}
 
 
 @click.command(short_help="Simulate a vertical section along a line.")
@@ -31,8 +31,8 @@ def command(output: Path, overwrite: bool, progress_format: str, **options: Any)
     if options["line"] is None and open_project(source, overrides).section is None:
         raise click.UsageError('Give the section\'s line: --line FILE or --line "E,N E,N ...".')
     table = {key: options[name] for name, key in KEYS.items() if options[name] is not None}
-    if options["line"] is not None:  # the project's CRS and layer belong to its own line
-        table = {"crs": None, "layer": None} | table
+    if options["line"] is not None:  # the project's CRS belongs to its own line
+        table = {"crs": None} | table
     project = open_project(source, overrides | {"section": table})
     with reporter(progress_format) as out:
         run_project(
