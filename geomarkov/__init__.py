@@ -1,5 +1,81 @@
-"""Markov chain simulation of geology and land cover."""
+"""Markov chain simulation of geology and land cover.
 
+What is named here is public and keeps working. The modules inside are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from geomarkov._kernel_cache import choose_kernel_cache
 from geomarkov._version import __version__
 
-__all__ = ["__version__"]
+if TYPE_CHECKING:
+    from geomarkov.data.messages import InputError
+    from geomarkov.io.result import Result
+    from geomarkov.workflow.check import check
+    from geomarkov.workflow.connectivity import connectivity
+    from geomarkov.workflow.export import export, to_xarray
+    from geomarkov.workflow.fit import fit
+    from geomarkov.workflow.measure import Measurements, measure
+    from geomarkov.workflow.model_object import Model
+    from geomarkov.workflow.plot import draw
+    from geomarkov.workflow.run import run
+    from geomarkov.workflow.section_run import section
+    from geomarkov.workflow.suggest import suggest
+    from geomarkov.workflow.tprogs import tprogs
+    from geomarkov.workflow.validate import validate
+    from geomarkov.workflow.validation_result import Validation
+
+# Each is imported when first used, so that `geomarkov --help` loads nothing heavy.
+_HOMES = {
+    "InputError": "data.messages",
+    "Measurements": "workflow.measure",
+    "Model": "workflow.model_object",
+    "Result": "io.result",
+    "Validation": "workflow.validation_result",
+    "check": "workflow.check",
+    "connectivity": "workflow.connectivity",
+    "draw": "workflow.plot",
+    "export": "workflow.export",
+    "fit": "workflow.fit",
+    "measure": "workflow.measure",
+    "run": "workflow.run",
+    "section": "workflow.section_run",
+    "suggest": "workflow.suggest",
+    "to_xarray": "workflow.export",
+    "tprogs": "workflow.tprogs",
+    "validate": "workflow.validate",
+}
+
+__all__ = [
+    "InputError",
+    "Measurements",
+    "Model",
+    "Result",
+    "Validation",
+    "__version__",
+    "check",
+    "connectivity",
+    "draw",
+    "export",
+    "fit",
+    "measure",
+    "run",
+    "section",
+    "suggest",
+    "to_xarray",
+    "tprogs",
+    "validate",
+]
+
+choose_kernel_cache()
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'geomarkov' has no attribute {name!r}")
+    return getattr(import_module(f"geomarkov.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,5 +1,6 @@
 """What every layer says to the user: one error type, and notes gathered on the way."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -23,11 +24,26 @@ class Notes:
     def warn(self, text: str) -> None:
         self._add("warning", self.warnings, text)
 
+    def aside(self, text: str) -> None:
+        """Tell the user something that is no part of the result, and is not kept."""
+        if self.listener:
+            self.listener("note", text)
+
     def _add(self, kind: str, said: list[str], text: str) -> None:
         if text not in said:
             said.append(text)
             if self.listener:
                 self.listener(kind, text)
+
+
+def python_notes() -> Notes:
+    """Notes whose warnings become Python's, for the functions that a notebook calls."""
+
+    def listener(kind: str, text: str) -> None:
+        if kind == "warning":
+            warnings.warn_explicit(text, UserWarning, "geomarkov", 0)
+
+    return Notes(listener=listener)
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -93,6 +94,6 @@ class GeoTiffs:
         axis = "depth" if self.layout.grid.vertical == "depth" else "elevation"
         raster.update_tags(Z_AXIS=axis, Z_UNIT=self.unit)
         edges = [f"{edge:.10g}" for edge in self.layout.edges]
-        for band, (top, bottom) in enumerate(zip(edges, edges[1:], strict=False), 1):
+        for band, (top, bottom) in enumerate(pairwise(edges), 1):
             raster.update_tags(band, Z_TOP=top, Z_BOTTOM=bottom)
             raster.set_band_description(band, f"{axis} {top} to {bottom} {self.unit}")

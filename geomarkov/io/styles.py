@@ -9,6 +9,10 @@ from geomarkov.data.categories import Categories
 # Even in lightness, so that they also read in grey and to colour-blind eyes.
 UNCERTAINTY = ("#fcfdbf", "#fc8961", "#b73779", "#51127c", "#000004")
 PROBABILITY = ("#f7fbff", "#c6dbef", "#6baed6", "#2171b5", "#08306b")
+TWO_DECIMALS = (
+    '     <rampLegendSettings useContinuousLegend="1"><numericFormat id="basic"><Option type="Map">'
+    '<Option name="decimals" type="int" value="2"/></Option></numericFormat></rampLegendSettings>\n'
+)
 
 
 def category_style(categories: Categories, band: int) -> str:
@@ -22,10 +26,13 @@ def category_style(categories: Categories, band: int) -> str:
     )
 
 
-def ramp_style(colours: Sequence[str], low: float, high: float, band: int) -> str:
-    values = [low + (high - low) * step / (len(colours) - 1) for step in range(len(colours))]
+def ramp_style(
+    colours: Sequence[str], low: float, high: float, band: int, log: bool = False
+) -> str:
+    parts = [step / (len(colours) - 1) for step in range(len(colours))]
+    values = [low * (high / low) ** part if log else low + (high - low) * part for part in parts]
     items = "".join(
-        f'     <item value="{value:.6g}" color="{colour}" alpha="255" label="{value:.2f}"/>\n'
+        f'     <item value="{value:.6g}" color="{colour}" alpha="255" label="{value:.3g}"/>\n'
         for value, colour in zip(values, colours, strict=True)
     )
     return _style(
@@ -33,7 +40,7 @@ def ramp_style(colours: Sequence[str], low: float, high: float, band: int) -> st
         f'classificationMax="{high:.6g}"',
         '   <rastershader>\n    <colorrampshader colorRampType="INTERPOLATED" clip="0" '
         f'minimumValue="{low:.6g}" maximumValue="{high:.6g}" labelPrecision="2">\n'
-        f"{items}    </colorrampshader>\n   </rastershader>",
+        f"{items}{'' if log else TWO_DECIMALS}    </colorrampshader>\n   </rastershader>",
     )
 
 
@@ -43,7 +50,8 @@ def _text(name: str) -> str:
 
 def _style(attributes: str, body: str) -> str:
     return (
-        '<?xml version="1.0" encoding="UTF-8"?>\n<qgis version="3.22.0" styleCategories="Symbology">\n'
+        '<?xml version="1.0" encoding="UTF-8"?>\n'
+        '<qgis version="3.22.0" styleCategories="Symbology">\n'
         f' <pipe>\n  <rasterrenderer {attributes} opacity="1" alphaBand="-1">\n{body}\n'
         "  </rasterrenderer>\n </pipe>\n</qgis>\n"
     )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from geomarkov.data.conditioning import Conditioning
 from geomarkov.data.types import BoolArray, FloatArray, IntArray, ShareArray
 from geomarkov.simulate import lanes
-from geomarkov.simulate.covariance import CellModel, solve
+from geomarkov.simulate.covariance import MOST_SPILL, CellModel, solve
 from geomarkov.simulate.lanes import Like, Table
 from geomarkov.simulate.streams import scramble
 
@@ -29,6 +29,7 @@ class Lookup(NamedTuple):
 
 class Data(NamedTuple):
     place: IntArray  # (n, 3): up, dip, strike
+    prior: Table  # (n, lanes), but no less than the proportions
     residual: FloatArray  # (n, K): shares minus the prior
     present: NDArray[np.uint64]  # a bit for each category that the datum may be
     below: NDArray[np.int32]  # (columns with data, layers): the nearest datum at or below, or −1
@@ -44,7 +45,7 @@ def cokrige_data(
     layers, rows, columns = model.shape
     like = lanes.like_for(means.shape[1])
     lookup, decay = _lookup(model, like), model.decay
-    holes, indexed = _indexed(data, means, model.shape)
+    holes, indexed = _indexed(data, means, model)
     tree = KDTree(np.column_stack(np.divmod(holes, columns)) * decay[1:])
     # Short and inclined holes pass few layers, so more columns than neighbours are searched.
     searched = min(len(holes), neighbours * (3 if layers > 1 else 1))
@@ -75,9 +76,8 @@ def _lookup(model: CellModel, like: Like) -> Lookup:
     return Lookup(table, node, beyond, reach)
 
 
-def _indexed(
-    data: Conditioning, means: ShareArray, shape: tuple[int, int, int]
-) -> tuple[IntArray, Data]:
+def _indexed(data: Conditioning, means: ShareArray, model: CellModel) -> tuple[IntArray, Data]:
+    shape, p = model.shape, model.proportions
     layer, column = np.divmod(data.cells, shape[1] * shape[2])
     holes, hole = np.unique(column, return_inverse=True)
     # The cells are sorted, so within a column the data's numbers rise with the layer.
@@ -87,6 +87,7 @@ def _indexed(
     bit = np.uint64(1) << np.arange(means.shape[1], dtype=np.uint64)
     return holes, Data(
         np.column_stack([layer, *np.divmod(column, shape[2])]),
+        lanes.widened(np.maximum(means[data.cells], p), lanes.like_for(means.shape[1])),
         data.shares - means[data.cells],
         np.bitwise_or.reduce(np.where(data.shares > 0, bit, np.uint64(0)), axis=1),
         np.maximum.accumulate(below, axis=1),
@@ -203,9 +204,10 @@ def _estimate(
                         solutions[slot, i * kinds + one] = data.residual[chosen[i], used[one]]
                 solve(matrix, solutions[slot : slot + 1], found * kinds)
 
-            total = lanes.zeros(like)
+            total = usual = lanes.zeros(like)
             for i in range(found):
                 a = chosen[i]
+                usual = lanes.add(usual, lanes.load(data.prior, a, like))
                 dip, strike = places[column, 0] - place[a, 1], places[column, 1] - place[a, 2]
                 for corner in range(
                     _corners(lookup, layer - place[a, 0], dip, strike, rows, shares)
@@ -214,8 +216,9 @@ def _estimate(
                         row = lanes.load(table, rows[corner] + used[one], like)
                         weight = shares[corner] * solutions[slot, i * kinds + one]
                         total = lanes.add(total, lanes.scale(row, weight))
-            lanes.store(values, 0, total)
             cell, whole = layer * layer_size + block[column], 0.0
+            own = lanes.scale(lanes.load_from(means, cell * categories, like), MOST_SPILL * found)
+            lanes.store(values, 0, lanes.multiply(total, lanes.share_of(own, usual)))
             for category in range(categories):
                 values[category] = max(means[cell, category] + values[category], 0.0)
                 whole += values[category]

@@ -5,18 +5,20 @@ Cells of one pass do not see each other, which lets threads share a pass.
 """
 
 import itertools
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
 
-from geomarkov.data.types import CellArray, FloatArray, IntArray, ShareArray
+from geomarkov.data.types import CellArray, FloatArray, IntArray
 from geomarkov.simulate import lanes
-from geomarkov.simulate.covariance import CellModel, solve
+from geomarkov.simulate.covariance import MOST_SPILL, CellModel, solve
 from geomarkov.simulate.lanes import Like, Table
 from geomarkov.simulate.streams import GOLDEN, scramble
 
 UNRELATED = 0.05  # the closeness at which the first lattice's cells are drawn independently
+SPARE_ROWS = 2  # after the last cell's means, so that a whole vector can be read there
 NEAR = np.array(list(itertools.product(range(-3, 4), repeat=3)))
 
 
@@ -33,10 +35,13 @@ class Path(NamedTuple):
     step: IntArray
     offsets: IntArray  # (passes, most neighbours, 3), closest first
     found: IntArray  # neighbours of each pass
+    reach: IntArray  # (passes, 3): of the neighbours
     edge: int  # where a neighbour is missing, those present among the closest `edge` are used
     # (passes, rows, K + 1, lanes): what a neighbour's code adds to each probability. There are
     # `edge` rows for each subset of the closest neighbours, then the rows for all neighbours.
+    # Code 0 holds each category's weight on itself.
     weights: Table
+    indicators: Table  # (K + 1, lanes) of each code; code 0 holds the proportions
 
 
 def passes_for(model: CellModel) -> list[Pass]:
@@ -85,10 +90,15 @@ def path_for(passes: list[Pass], model: CellModel, neighbours: int) -> Path:
         covariance = between[number].reshape(count + 1, count + 1, len(p), len(p))
         _weigh(covariance, kept, p, edge, weights[number])
     first, step = (np.array([one[part] for one in passes]) for part in (0, 1))
-    return Path(first, step, offsets, found, edge, weights)
+    own = np.arange(len(p))
+    weights[:, :, 0, own] = weights[:, :, own + 1, own] / (1 - p)
+    indicators = lanes.widened(np.vstack([p, np.eye(len(p))]), like)
+    return Path(first, step, offsets, found, np.abs(offsets).max(axis=1), edge, weights, indicators)
 
 
-def _for_each(function, groups: list[IntArray]) -> list[FloatArray]:  # type: ignore[no-untyped-def]
+def _for_each(
+    function: Callable[[IntArray], FloatArray], groups: list[IntArray]
+) -> list[FloatArray]:
     """One call of the model for all groups, with each distinct offset in it once."""
     offsets = np.vstack([*groups, np.zeros((1, 3), dtype=np.int64)])
     span = 2 * np.abs(offsets).max() + 1
@@ -139,12 +149,60 @@ def _weigh(
                     weights[place, code, category] -= sides[category, row] * p[one]
 
 
-@njit(cache=True, nogil=True)
+@njit(inline="always")
+def _pull(path: Path, row: int, code: int, means: Table, there: int, own: Any, like: Like) -> Any:
+    """What a neighbour adds to each probability, where the means vary from cell to cell.
+
+    Its say in a category shrinks where that is unlikely. Otherwise clipping would turn the
+    neighbours' ups and downs into bodies of surface sand deep in the bedrock.
+    """
+    categories, term = means.shape[1], lanes.load(path.weights, row + code, like)
+    for category in range(categories):
+        weight = lanes.load(path.weights, row + 1 + category, like)
+        expected = lanes.peek(means, there * categories + category)
+        term = lanes.subtract(term, lanes.scale(weight, expected))
+    theirs = lanes.load_from(means, there * categories, like)
+    residual = lanes.subtract(lanes.load(path.indicators, code, like), theirs)
+    direct = lanes.multiply(lanes.load(path.weights, row, like), residual)
+    cross = lanes.subtract(term, direct)
+    return lanes.add(
+        lanes.multiply(direct, lanes.share_of(lanes.scale(own, MOST_SPILL), theirs)),
+        lanes.multiply(cross, lanes.share_of(own, lanes.load(path.indicators, 0, like))),
+    )
+
+
+@njit(inline="always")
+def _draw(chances: Table, means: Table, here: int, bits: np.uint64) -> int:
+    """A code from chances that may be negative, or not add up to 1.
+
+    What is negative is taken equally from the others. Scaling them instead would favour the
+    rare categories, and strew them about.
+    """
+    categories, zero = means.shape[1], np.float32(0)
+    missing, lacking, positive = np.float32(1), zero, np.float32(1e-6)
+    for category in range(categories):
+        missing -= lanes.peek(chances, category)
+    for category in range(categories):  # a linear repair, which keeps the means
+        chance = lanes.peek(chances, category) + missing * lanes.peek(means, here + category)
+        chances[np.uint64(category)] = chance
+        lacking += min(chance, zero)
+        positive += np.float32(chance > 0)
+    total, cut = zero, lacking / positive
+    for category in range(categories):
+        total += max(lanes.peek(chances, category) + cut, zero)
+        chances[np.uint64(category)] = total
+    draw, code = np.float32(np.int32(bits >> np.uint64(41))) * np.float32(2.0**-23) * total, 1
+    for category in range(categories - 1):
+        code += lanes.peek(chances, category) <= draw
+    return code
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def simulate(
     cells: CellArray,
     part: CellArray,
     label: int,
-    means: ShareArray,
+    means: Table,
     path: Path,
     passes: tuple[int, int],
     shift: IntArray,
@@ -154,68 +212,53 @@ def simulate(
 ) -> None:
     """Draw those cells of a range of passes whose `part` is `label`.
 
-    `means` has a row for each cell, or one for all. Of share = (i, n), the i-th n-th is done.
+    `means` has a row for each cell or one for all, and `SPARE_ROWS` more. Of share = (i, n),
+    the i-th n-th of each pass is done.
     """
     layers, rows, columns = cells.shape
-    flat, categories, varying = cells.ravel(), means.shape[1], len(means) > 1
-    weights, edge = path.weights, path.edge
-    values = np.empty(len(like), np.float32)
-    jumps, codes = (
-        np.empty(path.offsets.shape[1], np.int64),
-        np.zeros(path.offsets.shape[1], np.int64),
-    )
-    lowest, highest = np.empty_like(jumps), np.empty_like(jumps)
+    flat, categories, varying = cells.ravel(), means.shape[1], len(means) > 1 + SPARE_ROWS
+    weights, edge, codes = path.weights, path.edge, categories + 1
+    chances, jumps = np.empty(len(like), np.float32), np.empty(path.offsets.shape[1], np.int64)
     for number in range(*passes):
         count, offsets, step = path.found[number], path.offsets[number], path.step[number]
-        z0, y0 = (
-            (shift[0] + path.first[number, 0]) % step[0],
-            (shift[1] + path.first[number, 1]) % step[1],
-        )
+        for i in range(count):
+            jumps[i] = (offsets[i, 0] * rows + offsets[i, 1]) * columns + offsets[i, 2]
+        z0 = (shift[0] + path.first[number, 0]) % step[0]
+        y0 = (shift[1] + path.first[number, 1]) % step[1]
         x0 = (shift[2] + path.first[number, 2]) % step[2]
+        z_rim, y_rim, x_rim = path.reach[number]
         across = (rows - y0 + step[1] - 1) // step[1]
         lines = (layers - z0 + step[0] - 1) // step[0] * across
         for line in range(lines * share[0] // share[1], lines * (share[0] + 1) // share[1]):
             z, y = z0 + line // across * step[0], y0 + line % across * step[1]
-            for i in range(count):
-                jumps[i] = (offsets[i, 0] * rows + offsets[i, 1]) * columns + offsets[i, 2]
-                inside = 0 <= z + offsets[i, 0] < layers and 0 <= y + offsets[i, 1] < rows
-                lowest[i], highest[i] = (
-                    -offsets[i, 2],
-                    columns - offsets[i, 2] if inside else -columns,
-                )
+            inner = z_rim <= z < layers - z_rim and y_rim <= y < rows - y_rim
             for x in range(x0, columns, step[2]):
                 cell = (z * rows + y) * columns + x
                 if lanes.peek(part, cell) != label:
                     continue
-                seen = 0
-                for i in range(count):
-                    inside = (x >= lanes.peek(lowest, i)) & (x < lanes.peek(highest, i))
-                    code = lanes.peek(flat, cell + lanes.peek(jumps, i)) if inside else 0
-                    codes[np.uint64(i)] = code
-                    seen |= (code != 0) << i
-                whole = seen == (1 << count) - 1
-                first = number * weights.shape[1] + edge * (
-                    1 << edge if whole else seen & (1 << edge) - 1
-                )
-                total = lanes.zeros(like)
-                for i in range(count if whole else min(count, edge)):
-                    row, code = (first + i) * (categories + 1), lanes.peek(codes, i)
-                    term = lanes.load(weights, row + code, like)
-                    if varying and code:
-                        there = (cell + lanes.peek(jumps, i)) * categories
-                        for category in range(categories):
-                            weight = lanes.load(weights, row + 1 + category, like)
-                            expected = lanes.peek(means, there + category)
-                            term = lanes.subtract(term, lanes.scale(weight, expected))
-                    total = lanes.add(total, term)
-                lanes.store(values, 0, total)
-                here, sum_ = cell * categories if varying else 0, np.float32(0)
-                for category in range(categories):
-                    chance = lanes.peek(means, here + category) + lanes.peek(values, category)
-                    sum_ += max(chance, np.float32(0))
-                    values[np.uint64(category)] = sum_
-                bits = np.int32(scramble(key + np.uint64(cell) * GOLDEN) >> np.uint64(41))
-                draw, code = np.float32(bits) * np.float32(2.0**-23) * sum_, 1
-                for category in range(categories - 1):
-                    code += lanes.peek(values, category) <= draw
-                flat[np.uint64(cell)] = code
+                whole = inner and x_rim <= x < columns - x_rim
+                if whole:
+                    for i in range(count):
+                        whole &= lanes.peek(flat, cell + lanes.peek(jumps, i)) != 0
+                subset, used = 1 << edge, count
+                if not whole:
+                    subset, used = 0, min(count, edge)
+                    for i in range(used):
+                        up, dip, strike = z + offsets[i, 0], y + offsets[i, 1], x + offsets[i, 2]
+                        if 0 <= up < layers and 0 <= dip < rows and 0 <= strike < columns:
+                            subset |= (lanes.peek(flat, cell + jumps[i]) != 0) << i
+                first = (number * weights.shape[1] + subset * edge) * codes
+                here = cell * categories if varying else 0
+                total = own = lanes.load_from(means, here, like)
+                for i in range(used):
+                    if whole or subset >> i & 1:
+                        there, row = cell + lanes.peek(jumps, i), first + i * codes
+                        code = np.int64(lanes.peek(flat, there))
+                        if varying:
+                            term = _pull(path, row, code, means, there, own, like)
+                        else:
+                            term = lanes.load(weights, row + code, like)
+                        total = lanes.add(total, term)
+                lanes.store(chances, 0, total)
+                bits = scramble(key + np.uint64(cell) * GOLDEN)
+                flat[np.uint64(cell)] = _draw(chances, means, here, bits)

@@ -12,6 +12,9 @@ from geomarkov.model.spatial import SpatialModel
 # A pivot below this share of its variance repeats earlier unknowns, or shows that the model is
 # not quite positive definite there. Solving for it would give wild weights.
 SMALLEST_PIVOT = 0.004
+# Where a category is over this many times less likely than at a neighbour, the neighbour's say
+# in it shrinks accordingly. Otherwise a surface sand would seed bodies deep in the bedrock.
+MOST_SPILL = 1.6
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, register_model
+from numba import extending, types
+from numba.extending import models, register_model
 from numpy.typing import NDArray
+
+intrinsic: Any = extending.intrinsic  # its stubs count the typing context as an argument
 
 Like = tuple[int, ...]
 Table = NDArray[np.float32]  # C-contiguous, with the lanes as its last axis
@@ -74,6 +76,19 @@ def load(typing: Any, table: Any, row: Any, like: Any) -> Any:
 
 
 @intrinsic
+def load_from(typing: Any, array: Any, index: Any, like: Any) -> Any:
+    """The vector that starts at `array.flat[index]`. The array must reach to its end."""
+    vector = Lanes(len(like))
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = context.get_value_type(vector).as_pointer()
+        start = builder.bitcast(_address(context, builder, signature, args), kind)
+        return builder.load(start, align=4)
+
+    return vector(array, index, like), build
+
+
+@intrinsic
 def store(typing: Any, table: Any, row: Any, vector: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         builder.store(args[2], _address(context, builder, signature, args, vector), align=4)
@@ -104,6 +119,17 @@ def _binary(operation: str) -> Any:
 
 
 add, subtract, multiply = _binary("fadd"), _binary("fsub"), _binary("fmul")
+
+
+@intrinsic
+def share_of(typing: Any, part: Any, whole: Any) -> Any:
+    """min(part / whole, 1), and 1 where both are 0."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        ones = ir.Constant(args[0].type, [1.0] * part.width)
+        return builder.select(builder.fcmp_ordered("<", *args), builder.fdiv(*args), ones)
+
+    return part(part, whole), build
 
 
 @intrinsic

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomarkov.data.frame import Frame
-from geomarkov.data.types import BoolArray, FloatArray, IntArray
+from geomarkov.data.types import BoolArray, FloatArray
 from geomarkov.model.spatial import SpatialModel
 from geomarkov.simulate.interface import Turned
 
@@ -51,8 +51,8 @@ def turn(
     keys = (compass % (360 / AZIMUTH_STEP) * DIP_STEPS + slope).astype(np.int64)
     used, part = np.unique(keys, return_inverse=True)
 
-    def mean(values: FloatArray, bins: IntArray = part.ravel()) -> FloatArray:
-        return np.bincount(bins, values.ravel()) / np.bincount(bins)
+    def mean(values: FloatArray) -> FloatArray:
+        return np.bincount(part.ravel(), values.ravel()) / np.bincount(part.ravel())
 
     azimuths = used // DIP_STEPS * AZIMUTH_STEP + mean(azimuth - compass * AZIMUTH_STEP)
     models = tuple(

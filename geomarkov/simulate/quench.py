@@ -1,15 +1,20 @@
-"""Quenching: greedy changes that bring a realization's contacts to those of the model."""
+"""Quenching: greedy changes that bring a realization's contacts to those of the model.
 
-import os
+The objective is a chi-square: of the contacts at each lag, and of the categories in each class
+of cells. The constants were set on synthetic sites, and halving or doubling one changes little.
+"""
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from geomarkov.data.types import BoolArray, CellArray, FloatArray, IntArray
 from geomarkov.simulate import lanes
+from geomarkov.simulate.padding import Padding
 from geomarkov.simulate.quench_classes import tilted
 from geomarkov.simulate.quench_sweep import (
     PHASES,
@@ -25,44 +30,25 @@ from geomarkov.simulate.quench_targets import Targets
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
-SLAB = 400_000  # cells that one thread takes at a time
-T = dict(stiff=30.0, floor=200.0, unit=4.0, pf=0.02, gain=0.5, keep=1000.0, stall=0.0, power=0.0)
-
-
-@dataclass(frozen=True)
-class Padding:
-    """A flat layout in which every lag from a cell ends in the array."""
-
-    shape: tuple[int, int, int]
-    reach: tuple[int, int, int]
-
-    @property
-    def strides(self) -> IntArray:
-        row = self.shape[2] + self.reach[2]
-        return np.array([(self.shape[1] + self.reach[1]) * row, row, 1])
-
-    @property
-    def margin(self) -> int:
-        return int(self.strides @ self.reach)
-
-    @property
-    def size(self) -> int:
-        return int(self.shape[0] * self.strides[0])
-
-    def inside(self, flat: NDArray[Any]) -> NDArray[Any]:
-        block = flat[self.margin : self.margin + self.size]
-        return block.reshape(self.shape[0], -1, self.strides[1])[
-            :, : self.shape[1], : self.shape[2]
-        ]
-
-    def padded(self, values: NDArray[Any]) -> NDArray[Any]:
-        flat = np.zeros(((self.size + 2 * self.margin) // 64 + 3) * 64, dtype=values.dtype)
-        self.inside(flat)[...] = values
-        return flat
+SLAB = 250_000  # cells that one thread takes at a time
+ADJACENT_WEIGHT = 4.0  # of the three lags that set the mean lengths
+CLASS_WEIGHT = 30.0
+SMALL_CLASS = 1000  # cells
+# With a trend, quenching ends once two phases leave this much of the error. The rest is the
+# trend's quarrel with the model, and chasing it would bend the probabilities.
+STALLED = 0.8
 
 
 def _bits(marks: BoolArray) -> Bits:
     return np.packbits(marks, bitorder="little").view("<u8")
+
+
+@dataclass(frozen=True)
+class Terms:
+    """A table of counts minus their targets, and the weights of their squares."""
+
+    weight: FloatArray
+    excess: FloatArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +57,7 @@ class Quench:
 
     padding: Padding
     kinds: Kinds  # padded, and shared by all parts
-    first_class: int
+    classes: slice  # this part's
     expected: FloatArray  # (classes, K)
     targets: Targets
     free: Bits
@@ -80,24 +66,17 @@ class Quench:
 
     @classmethod
     def of(
-        cls,
-        padding: Padding,
-        kinds: Kinds,
-        first_class: int,
-        expected: FloatArray,
-        targets: Targets,
+        cls, padding: Padding, kinds: Kinds, first: int, expected: FloatArray, targets: Targets
     ) -> Self:
-        stop = first_class + len(expected)
+        classes = slice(first, first + len(expected))
         # Slabs that are swept at once lie further apart than the longest lag.
-        count = max(1, padding.size // max(SLAB, padding.margin + 1))
-        count -= count % 4 if count > 4 else 0
+        count = max(1, padding.size // max(SLAB, padding.margin + 1) // 4 * 4)
         slabs = padding.margin + np.arange(count + 1) * padding.size // count
         sizes = [
-            np.bincount(kinds[a:b], minlength=stop) for a, b in zip(slabs, slabs[1:], strict=False)
+            np.bincount(kinds[a:b], minlength=classes.stop)[classes] for a, b in pairwise(slabs)
         ]
-        free = _bits((kinds >= first_class) & (kinds < stop))
-        slab_sizes = np.array([size[first_class:stop] for size in sizes])
-        return cls(padding, kinds, first_class, expected, targets, free, slabs, slab_sizes)
+        free = _bits((kinds >= first) & (kinds < classes.stop))
+        return cls(padding, kinds, classes, expected, targets, free, slabs, np.array(sizes))
 
     def run(
         self,
@@ -109,74 +88,84 @@ class Quench:
         spread: Map,
     ) -> None:
         """Quench padded cells in place, toward these totals of each category in the free ones."""
-        categories = len(totals)
-        like = lanes.like_for(categories)
-        jumps = self.targets.lags @ self.padding.strides
-        planes = np.array([_bits(cells == code) for code in range(1, categories + 1)])
-        pairs = count_pairs(planes, self.free, jumps)
-        pair_count = pairs.sum(axis=(1, 2), keepdims=True)
-        contact = 1 - np.eye(categories)
-        drift = np.sqrt((totals + 1e-9) / (self.expected.sum(axis=0) + 1e-9))
-        wanted = pair_count * self.targets.joint * drift * drift[:, None]
-        p = totals / totals.sum() + 1e-6
-        chance = pair_count * np.outer(p, p)
-        importance = np.where(np.abs(self.targets.lags).sum(axis=1) == 1, T["unit"], 1.0)
-        pair_weight = importance[:, None, None] * contact / (wanted + T["pf"] * chance + 10)
-        pair_weight *= (np.minimum.outer(p, p) * categories) ** -T["power"]
-        pair_excess = pairs - wanted
-
-        classes = slice(self.first_class, self.first_class + len(self.expected))
-        own = count_classes(cells, self.kinds, int(self.kinds.max()) + 1, categories)[classes, 1:]
-        sizes = self.expected.sum(axis=1, keepdims=True)
-        # A small class is one or two bodies, whose make-up rightly differs between realizations.
-        keep = T["keep"] / (T["keep"] + sizes)
-        aim = tilted(self.expected + keep * (own - self.expected), totals)
-        class_weight = T["stiff"] / (aim + 0.01 * sizes + T["floor"])
-        class_excess, bias = own - aim, np.zeros_like(aim)
-
-        faces = tuple(
-            int(s) if n > 1 else 0
-            for s, n in zip(self.padding.strides, self.padding.shape, strict=True)
-        )
-        slab_share = self.slab_sizes.sum(axis=1) / self.slab_sizes.sum()
-        class_share = (self.slab_sizes / self.slab_sizes.sum(axis=0))[..., None]
-        free_cells = int(self.slab_sizes.sum(axis=1).max())
-        chunk = int(np.clip(free_cells // 1000, 20, 4000))
-        refresh = int(np.clip(free_cells // 1500, 1, 12 * categories**2))
-
-        def visit(slab: int) -> tuple[FloatArray, FloatArray]:
-            """Each slab mends its share of the excess, so no thread waits for another's counts."""
-            start = (pair_excess * slab_share[slab], (class_excess + bias) * class_share[slab])
-            objective = Objective(
-                (pair_weight / slab_share[slab]).astype(np.float32),
-                start[0].astype(np.float32),
-                self._by_class(class_weight / np.maximum(class_share[slab], 1e-3), like),
-                self._by_class(start[1], like),
-            )
-            limits = (int(self.slabs[slab]), int(self.slabs[slab + 1]))
-            where = Visit(*limits, chunk, phase, key, refresh, classes.start, classes.stop - 1)
-            sweep(cells, self.kinds, jumps, faces, objective, where, like)
-            after = objective.class_excess[classes, :categories]
-            return objective.pair_excess - start[0], after - start[1]
-
-        filled = np.flatnonzero(slab_share)
+        pairs, per_pair = self._pair_terms(cells, totals)
+        classes, aim, firmness = self._class_terms(cells, totals)
+        filled = np.flatnonzero(self.slab_sizes.any(axis=1))
+        keys = random.integers(2**63, size=sweeps, dtype=np.uint64)
+        bias, errors = np.zeros_like(aim), []
         for turn in range(sweeps * PHASES):
-            phase = turn % PHASES
-            if phase == 0:
-                key = random.integers(2**63, dtype=np.uint64)
-            error = pair_excess * contact / np.maximum(pair_count * p[:, None], 1)
-            drifted = np.abs(class_excess.sum(axis=0)).max() / totals.sum()
-            if os.environ.get("QV"):
-                print(turn, np.sqrt(np.mean(error**2)).round(4), drifted.round(4))
-            if max(np.sqrt(np.mean(error**2)), 3 * drifted) < tolerance:
+            errors.append(np.sqrt(np.mean((pairs.excess * per_pair) ** 2)))
+            surplus = classes.excess.sum(axis=0)
+            stalled = self.targets.trend and turn > PHASES and errors[-1] > STALLED * errors[-3]
+            good_enough = max(tolerance, errors[-1] if stalled else 0)
+            if max(errors[-1], 3 * np.abs(surplus).max() / totals.sum()) <= good_enough:
                 break
-            changes = [c for side in (0, 1) for c in spread(visit, filled[filled % 2 == side])]
-            pair_excess = pair_excess + sum(change[0] for change in changes)
-            class_excess = class_excess + sum(change[1] for change in changes)
-            # The contacts pull on the classes without end, and this pulls back until they hold.
-            bias += T["gain"] * (1 - keep) * class_excess * (turn > 1)
+            biased = Terms(classes.weight, classes.excess + bias)
+            visit = partial(self._sweep, cells, pairs, biased, keys[turn // PHASES], turn % PHASES)
+            changes = [one for side in (0, 1) for one in spread(visit, filled[filled % 2 == side])]
+            pairs.excess[...] += sum(change[0] for change in changes)
+            classes.excess[...] += sum(change[1] for change in changes)
+            if turn > 1:  # the contacts pull on the classes without end, so pull back as hard
+                pooled = classes.excess.sum(axis=0) * aim / (totals + 1e-9)
+                bias += (firmness * classes.excess + (1 - firmness) * pooled) / 2
 
-    def _by_class(self, values: FloatArray, like: lanes.Like) -> lanes.Table:
-        table = np.zeros((self.first_class + len(values), len(like)), dtype=np.float32)
-        table[self.first_class :, : values.shape[1]] = values
-        return table
+    def _pair_terms(self, cells: CellArray, totals: FloatArray) -> tuple[Terms, FloatArray]:
+        """Also what one pair is worth in transition probability."""
+        lags, contact = self.targets.lags, 1 - np.eye(len(totals))
+        planes = np.array([_bits(cells == code + 1) for code in range(len(totals))])
+        found = count_pairs(planes, self.free, lags @ self.padding.strides)
+        pairs, p = found.sum(axis=(1, 2), keepdims=True), totals / totals.sum() + 1e-6
+        drift = np.sqrt((totals + 1e-9) / (self.expected.sum(axis=0) + 1e-9))
+        wanted = pairs * self.targets.joint * np.outer(drift, drift)
+        importance = np.where(np.abs(lags).sum(axis=1) == 1, ADJACENT_WEIGHT, 1.0)[:, None, None]
+        # The floor keeps a forbidden contact from outweighing all others.
+        weight = importance * contact / (wanted + 0.02 * pairs * np.outer(p, p) + 10)
+        return Terms(weight, found - wanted), contact / np.maximum(pairs * p[:, None], 1)
+
+    def _class_terms(
+        self, cells: CellArray, totals: FloatArray
+    ) -> tuple[Terms, FloatArray, FloatArray]:
+        """Also the counts aimed at, and how firmly each class is held to its expected ones."""
+        found = count_classes(cells, self.kinds, int(self.kinds.max()) + 1, len(totals))
+        found, sizes = found[self.classes, 1:], self.expected.sum(axis=1, keepdims=True)
+        # A small class is one or two bodies, whose make-up rightly differs between realizations.
+        firmness = sizes / (SMALL_CLASS + sizes)
+        aim = tilted(found + firmness * (self.expected - found), totals, most=10)
+        weight = CLASS_WEIGHT / (aim + 0.01 * sizes + np.clip(totals.sum() / 200, 10, 200))
+        return Terms(weight, found - aim), aim, firmness
+
+    def _sweep(
+        self, cells: CellArray, pairs: Terms, classes: Terms, key: np.uint64, phase: int, slab: int
+    ) -> tuple[FloatArray, FloatArray]:
+        """One phase of one slab, and what it does to the two excesses.
+
+        Each slab mends its own share of them, so no thread waits for another's counts.
+        """
+        categories, sizes = self.expected.shape[1], self.slab_sizes[slab]
+        like = lanes.like_for(categories)
+        class_share = (sizes / self.slab_sizes.sum(axis=0))[:, None]
+        shares = self.expected / self.expected.sum(axis=1, keepdims=True) + 1e-6
+        pair_share = (
+            (shares.T * sizes) @ shares / ((shares.T * self.slab_sizes.sum(axis=0)) @ shares)
+        )
+        before = (pairs.excess * pair_share, classes.excess * class_share)
+        padded = np.zeros((2, self.classes.stop, len(like)), dtype=np.float32)
+        padded[:, self.classes, :categories] = (
+            classes.weight / np.maximum(class_share, 1e-3),
+            before[1],
+        )
+        pair_weight = pairs.weight / np.maximum(pair_share, 1e-3)
+        objective = Objective(pair_weight.astype(np.float32), before[0].astype(np.float32), *padded)
+        visit = Visit(
+            start=int(self.slabs[slab]),
+            stop=int(self.slabs[slab + 1]),
+            chunk=int(min(max(sizes.sum() // 1000, 20), 4000)),
+            phase=phase,
+            key=key,
+            refresh=int(min(max(sizes.sum() // 1500, 1), 12 * categories**2)),
+            lowest=self.classes.start,
+            highest=self.classes.stop - 1,
+        )
+        jumps = self.targets.lags @ self.padding.strides
+        sweep(cells, self.kinds, jumps, self.padding.faces, objective, visit, like)
+        return objective.pair_excess - before[0], padded[1, self.classes, :categories] - before[1]

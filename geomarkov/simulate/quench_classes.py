@@ -55,11 +55,11 @@ def _tally(means: ShareArray, wanted: BoolArray, keys: Kinds, expected: FloatArr
             expected[keys[cell], category] += means[cell, category]
 
 
-def tilted(counts: FloatArray, totals: FloatArray, most: float = 1.5) -> FloatArray:
+def tilted(counts: FloatArray, totals: FloatArray, most: float) -> FloatArray:
     """The classes' counts with each category scaled, within limits, toward its total."""
     sizes, factor = counts.sum(axis=1, keepdims=True), np.ones(counts.shape[1])
     result = counts
-    for _ in range(12):
+    for _ in range(20):
         factor = np.clip(factor * (totals + 1e-9) / (result.sum(axis=0) + 1e-9), 1 / most, most)
         result = counts * factor
         result *= sizes / (result.sum(axis=1, keepdims=True) + 1e-30)

@@ -96,11 +96,11 @@ def sweep(
     cells: CellArray,
     kinds: Kinds,
     jumps: IntArray,
-    faces: tuple[int, int, int],
+    faces: tuple[int, ...],
     objective: Objective,
     visit: Visit,
     like: Like,
-) -> int:
+) -> None:
     """One phase: each visited cell takes a neighbour's category if that lowers the objective.
 
     Taking only what touches the cell keeps specks out, and skips the insides of bodies.
@@ -188,4 +188,3 @@ def sweep(
                 lanes.store(pending, one, lanes.add(lanes.load(pending, one, like), change))
                 lanes.store(pending, two, lanes.add(lanes.load(pending, two, like), change))
     _refresh(objective, pending, slopes)
-    return changes

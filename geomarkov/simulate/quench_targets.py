@@ -54,6 +54,7 @@ class Targets:
     lags: IntArray
     joint: FloatArray  # (lags, K, K): share of the pairs; the diagonal is not used
     model: CellModel  # of what the local proportions leave unexplained
+    trend: bool = False
 
 
 def stationary_targets(model: CellModel) -> Targets:
@@ -80,12 +81,19 @@ def local_targets(
         # Contacts occur only where both categories may.
         both = [sample.joint(0 * UP, weight) + 1e-9 for weight in (even, logged)]
         beds *= both[0] / both[1]
-    lags = choose_lags(model) if lags is None else lags
+    if lags is None:
+        lags = choose_lags(model)
+        lags = lags[lags[:, 0] < 2]  # longer ones would shift the trend's layers
     joint = np.array([sample.joint(lag, even) for lag in lags]).reshape(-1, *[local.shape[-1]] * 2)
-    joint = np.maximum(joint + sample.unexplained(even) @ model.transition(lags), 0)
+    unexplained = sample.unexplained(even)
+    joint = joint + unexplained @ model.transition(lags)
     if beds is not None:
-        joint[(lags == UP).all(axis=1)] = beds
-    return Targets(lags, joint, model)
+        # The lags that slant through one layer must agree with the one that goes straight up.
+        slant = np.where(lags[:, 0] == 1, model.closeness(lags * (0, 1, 1)), 0)
+        joint += slant[:, None, None] * (
+            beds - sample.joint(UP, even) - unexplained @ model.transition(UP)
+        )
+    return Targets(lags, np.maximum(joint, 0), model, trend=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,10 +130,13 @@ def _contacts_upward(model: CellModel, trend: FloatArray) -> FloatArray:
     p = trend.sum(axis=0) / 2 + trend.sum(axis=1) / 2
     contacts = _off_diagonal(np.maximum(p[:, None] * model.transition(UP), 0))
     surplus = trend.sum(axis=1) - trend.sum(axis=0)
-    beds = np.maximum(contacts.sum(axis=1), 0.51 * np.abs(surplus))
-    for _ in range(60):
-        contacts *= (beds - surplus / 2) / (contacts.sum(axis=0) + 1e-15)
-        contacts *= ((beds + surplus / 2) / (contacts.sum(axis=1) + 1e-15))[:, None]
+    beds = np.maximum(contacts.sum(axis=1), 1.02 * np.abs(surplus))
+    tops, bottoms = beds + np.minimum(surplus, 0), beds - np.maximum(surplus, 0)
+    # The chain closes its cycle with contacts that the trend rules out, such as rock on fill.
+    contacts *= np.minimum(4 * trend / (np.outer(p, p) + 1e-15), 1)
+    for _ in range(30):
+        contacts *= bottoms / (contacts.sum(axis=0) + 1e-15)
+        contacts *= (tops / (contacts.sum(axis=1) + 1e-15))[:, None]
     return contacts
 
 

@@ -20,11 +20,11 @@ class Options:
         default=4, metadata={"description": "Most sweeps of quenching; 0 turns it off."}
     )
     tolerance: float = field(
-        default=0.002,
+        default=0.003,
         metadata={"description": "RMS error in transition probability at which quenching ends."},
     )
     proportion_tolerance: float = field(
-        default=0.004,
+        default=0.003,
         metadata={"description": "How far a realization's proportions may stray by chance."},
     )
 

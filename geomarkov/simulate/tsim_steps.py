@@ -12,10 +12,11 @@ import numpy as np
 from geomarkov.data.types import CellArray, FloatArray, ShareArray
 from geomarkov.simulate import lanes
 from geomarkov.simulate.cokrige_data import cokrige_data
-from geomarkov.simulate.cokrige_path import Path, passes_for, path_for, simulate
+from geomarkov.simulate.cokrige_path import SPARE_ROWS, Path, passes_for, path_for, simulate
 from geomarkov.simulate.covariance import CellModel
 from geomarkov.simulate.interface import Problem
-from geomarkov.simulate.quench import Map, Padding, Quench
+from geomarkov.simulate.padding import Padding
+from geomarkov.simulate.quench import Map, Quench
 from geomarkov.simulate.quench_classes import classify, tilted
 from geomarkov.simulate.quench_targets import Targets, local_targets, stationary_targets
 from geomarkov.simulate.streams import generator
@@ -26,7 +27,7 @@ from geomarkov.simulate.tsim import Options
 class Tsim:
     options: Options
     part: CellArray  # which of the models applies, from 1; 0 in data and inactive cells
-    means: ShareArray  # (cells, K) given the data, or (1, K)
+    means: ShareArray  # (cells, K) given the data, or one row for all; then spare rows
     paths: dict[int, Path]  # by part; none if the cells are only to be quenched
     quenches: list[Quench]
     group = 1
@@ -108,12 +109,10 @@ def _targets(problem: Problem, model: CellModel, wanted: np.ndarray) -> Targets:
 def _means(
     problem: Problem, part: CellArray, targets: dict[int, Targets], neighbours: int
 ) -> ShareArray:
-    data, p = problem.conditioning, problem.model.proportions.astype(np.float32)
-    if problem.local is None:
-        means = np.tile(p, (part.size if len(data) else 1, 1))
-    else:
-        means = np.array(problem.local, np.float32, copy=bool(len(data)) or None, order="C")
-        means = means.reshape(-1, len(p))
+    data, p = problem.conditioning, problem.model.proportions
+    rows = 1 if problem.local is None and not len(data) else part.size
+    means = np.zeros((rows + SPARE_ROWS, len(p)), dtype=np.float32)
+    means[:rows] = p if problem.local is None else problem.local.reshape(rows, -1)
     if len(data):
         for label, one in targets.items():
             cokrige_data(means, part == label, data, one.model, neighbours)
@@ -128,16 +127,15 @@ def _quenches(
     kinds = np.zeros(part.shape, dtype=np.uint16)
     found, first = [], 1
     for label, one in targets.items():
-        own, expected = classify(means, part == label, data)
+        own, expected = classify(means[:-SPARE_ROWS], part == label, data)
         if len(one.lags) == 0 or first + len(expected) > 2**16:
             continue
         np.add(own, first - 1, out=kinds, where=own > 0)
         if problem.local is None and len(targets) == 1:
             # As in TSIM, the whole grid has the model's proportions, as far as the data allow.
             totals = problem.model.proportions * problem.grid.active_cells - data.shares.sum(axis=0)
-            expected = tilted(
-                expected, np.maximum(totals, 0), 1 + 0.3 * (1 - len(data) / part.size) ** 8
-            )
+            most = 1 + 3 * (1 - len(data) / problem.grid.active_cells) ** 8
+            expected = tilted(expected, np.maximum(totals, 0), most)
         found.append((first, expected, one))
         first += len(expected)
     if not found:

@@ -41,7 +41,7 @@ def project_of(source: Source, settings: Mapping[str, Any], folder: Path) -> Pro
 
 
 def _plain(value: Any) -> Any:
-    """Arrays, and objects that carry their settings such as a model, as the file would hold them."""
+    """Arrays, and objects with settings such as a model, as a project file would hold them."""
     value = getattr(value, "settings", value)
     if hasattr(value, "model_dump"):
         return value.model_dump(exclude_none=True)

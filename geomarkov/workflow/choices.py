@@ -1,6 +1,6 @@
 """Choices that a run makes before it lays the grid, and combinations that it refuses."""
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def check_combination(project: Project) -> None:
             )
         if project.orientation and (project.orientation.azimuth or project.orientation.lines):
             raise InputError("A section has no width to turn bodies in. Give only orientation.dip.")
-    if project.orientation and (project.method not in (None, "tsim") or project.finish == "anneal"):
+    if project.orientation and (project.method != "tsim" or project.finish == "anneal"):
         raise InputError(
             "Only tsim follows local azimuths and dips. Use that method, or remove [orientation]."
         )
@@ -55,8 +55,14 @@ def with_categories(project: Project, site: Site) -> Project:
     return project.changed(categories=categories)
 
 
-def method_for(site: Site) -> Literal["tsim", "mcrf"]:
-    return "tsim"
+def with_reach(project: Project) -> Project:
+    """Lateral lengths that the user gives decide how far a datum counts."""
+    model, local_settings = project.model, project.local_proportions
+    if local_settings.reach is None and (
+        model.strike or model.dip or model.file or model.learn_from
+    ):
+        return project.changed(local_proportions=local_settings.model_copy(update={"reach": 0.0}))
+    return project
 
 
 def grid_choices(project: Project, site: Site, notes: Notes) -> tuple[GridSettings, float | None]:
@@ -80,7 +86,10 @@ def grid_choices(project: Project, site: Site, notes: Notes) -> tuple[GridSettin
             )
         return settings, own
     if settings.azimuth is not None or settings.counts is not None or not site.has_data:
-        return settings, settings.azimuth or 0.0
+        azimuth = (
+            with_saved(project.model).azimuth if settings.azimuth is None else settings.azimuth
+        )
+        return settings.model_copy(update={"azimuth": azimuth or 0.0}), azimuth or 0.0
     trend = local.site_trend(project.local_proportions, site)
     azimuth = modelling.choose_azimuth(site, notes, trend, settings=project.model)
     return settings.model_copy(update={"azimuth": azimuth or 0.0}), azimuth

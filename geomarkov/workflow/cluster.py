@@ -55,8 +55,7 @@ def simulate_on(client: Any, job: Job, numbers: Iterable[int], notes: Notes) -> 
     try:
         client.wait_for_workers(1, timeout=WORKER_SECONDS)
     except TimeoutError:
-        if notes.listener:
-            notes.listener("note", "The scheduler has no worker yet. Waiting for one.")
+        notes.aside("The scheduler has no worker yet. Waiting for one.")
     # A task and not scattered data: the scheduler can then make it again if workers are lost.
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")

@@ -46,7 +46,7 @@ class Folder:
         if done and max(done) > realizations:
             raise InputError(
                 f"{self.path} already holds realizations up to {max(done)} of this run. Ask for "
-                f"at least that many, choose another folder with -o, or replace it with --overwrite."
+                "at least that many, choose another folder with -o, or use --overwrite."
             )
         asked = self.state.get("asked", 0)
         new = range(asked + 1, realizations + 1)
@@ -128,7 +128,7 @@ def claimed(path: Path, overwrite: bool) -> Iterator[Folder]:
         lock.acquire()
     except Timeout:
         raise InputError(
-            f"{path} is in use by another run. Wait for it, stop it, or choose another folder with -o."
+            f"{path} is in use by another run. Wait for it, or choose another folder with -o."
         ) from None
     try:
         folder = Folder(path, overwrite, _read_state(path))

@@ -79,7 +79,7 @@ def span_of(plan: Grid, settings: GridSettings, site: Site, terrain: Terrain, no
             "" if ground is None else f" The ground is at {ground.min():g} to {ground.max():g}."
         )
         raise InputError(
-            f"The grid's bottom is not below its top or the ground. They are {meaning}.{ground_text}"
+            f"The grid's bottom is not below its top or the ground. Give {meaning}.{ground_text}"
         )
     return _between(span, span.high if top is None else top) if vertical == "surfaces" else span
 

@@ -185,7 +185,8 @@ def _describe(grid: Grid, site: Site, notes: Notes) -> None:
     notes.say(
         f"The grid has {' × '.join(str(count) for count in grid.shape[::-1][:used])} cells of "
         f"{' × '.join(f'{size:g}' for size in grid.cell[:used])} {site.unit} at azimuth "
-        f"{grid.frame.azimuth:g}°, and {grid.active_cells:,} are active.{layers.get(grid.vertical, '')}"
+        f"{grid.frame.azimuth:g}°, and {grid.active_cells:,} are active."
+        + layers.get(grid.vertical, "")
     )
     if site.logs is not None and (bed := _bed(site, 0)) < grid.cell[2] * 0.999:
         notes.warn(

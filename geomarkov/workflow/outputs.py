@@ -22,6 +22,8 @@ from geomarkov.io import styles
 from geomarkov.io.atomic import write_bytes, write_text
 from geomarkov.io.geotiff import GeoTiffs
 from geomarkov.io.result import FORMAT, Result
+from geomarkov.simulate.combined import Finished
+from geomarkov.simulate.interface import Simulator
 from geomarkov.workflow.engine import in_threads
 from geomarkov.workflow.folder import realization_files
 from geomarkov.workflow.prepare import Prepared
@@ -107,7 +109,7 @@ def write_summaries(
     jobs = [
         partial(_write_documents, stage, result, prepared, text),
         partial(archive.save_arrays, stage / "cells" / "counts.npz", counts=result.counts),
-        *_rasters(stage, result, encoder),
+        *summary_rasters(stage, result, encoder),
     ]
     list(in_threads(lambda job: job(), jobs, workers))
     archive.save_grid(stage / "cells" / "grid.npz", result.grid)
@@ -125,7 +127,7 @@ def _json(summary: dict[str, Any]) -> str:
     )
 
 
-def _rasters(stage: Path, result: Result, encoder: Encoder) -> Iterator[Callable[[], None]]:
+def summary_rasters(stage: Path, result: Result, encoder: Encoder) -> Iterator[Callable[[], None]]:
     counts, found = result.counts, result.categories
     band = encoder.tiffs.layout.first_full_band
 
@@ -157,6 +159,22 @@ def _rasters(stage: Path, result: Result, encoder: Encoder) -> Iterator[Callable
         yield partial(write, probability_file(code, name), chance, content)
 
 
+def write_convergence(path: Path, prepared: Prepared, simulator: Simulator) -> None:
+    """How the objective fell in the first few realizations, if they were annealed."""
+    from geomarkov.plot.convergence import convergence_sheet
+    from geomarkov.plot.figure import save
+    from geomarkov.simulate.anneal_trace import trajectories
+
+    project, before = prepared.project, None
+    if isinstance(simulator, Finished):
+        before, simulator = (simulator.start, simulator.finish)
+        if project.finish != "anneal":
+            before, simulator = None, before
+    found = trajectories(prepared.problem, simulator, project.seed, project.realizations, before)
+    if found:
+        save(convergence_sheet(found), path)
+
+
 def _write_documents(stage: Path, result: Result, prepared: Prepared, text: str) -> None:
     from geomarkov.report.page import write_report
 
@@ -169,4 +187,6 @@ def _write_documents(stage: Path, result: Result, prepared: Prepared, text: str)
         from geomarkov.workflow.maps import write_map_extras
 
         write_map_extras(stage, result, project.output.polygons)
-    write_report(stage / "report.html", result, problem.model, problem.site, text, problem.local)
+    one_model = not (project.zones or project.orientation or project.draw_models or project.start)
+    described = (problem.model, problem.site, text, problem.local)
+    write_report(stage / "report.html", result, *described, one_model=one_model)

@@ -137,8 +137,8 @@ def _zone(zone: ZoneSettings, name: str, own: Setting, notes: Notes) -> tuple[Zo
         filling = categories.index(zone.category, f"zones.{name}.category")
         if (others := own.data.shares[:, filling] < 1).any():
             notes.warn(
-                f'Zone "{name}" is all {zone.category}, but {others.sum():,} of its cells keep other '
-                f"categories, as in {sources_text(own.site, own.data.source[others])}."
+                f'Zone "{name}" is all {zone.category}, but {others.sum():,} of its cells keep '
+                f"other categories, as in {sources_text(own.site, own.data.source[others])}."
             )
         return zone, Part(cells, np.array([filling]))
 

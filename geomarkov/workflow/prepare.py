@@ -59,7 +59,7 @@ def lay_out(
     if site is None:
         site, data = load_site(project.data, choices.named_categories(project), notes)
         project = project.changed(data=data)
-    project = choices.with_categories(project, site)
+    project = choices.with_reach(choices.with_categories(project, site))
     terrain = Terrain(site.crs, site.unit, project.data)
     if project.section is not None:
         from geomarkov.workflow.section import section_site
@@ -70,8 +70,7 @@ def lay_out(
         terrain = replace(terrain, line=SectionLine.through(section.line))
     settings, azimuth = choices.grid_choices(project, site, notes)
     settings, grid = lay_grid(settings, extent or site, terrain, notes)
-    project = project.changed(grid=settings, method=project.method or choices.method_for(site))
-    return Laid(project, site, terrain, grid, azimuth)
+    return Laid(project.changed(grid=settings), site, terrain, grid, azimuth)
 
 
 def setting_of(laid: Laid, notes: Notes) -> tuple[Project, Setting]:

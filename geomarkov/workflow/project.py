@@ -33,8 +33,8 @@ class Project(Settings):
     """A geomarkov project. Whatever is left out is chosen from the data."""
 
     format: int = Field(FORMAT, ge=1, description="Version of this file's layout.")
-    method: Literal["tsim", "mcrf", "cmc", "anneal"] | None = Field(
-        None, description='How to simulate: "tsim", "mcrf", "cmc" or "anneal".'
+    method: Literal["tsim", "mcrf", "cmc", "anneal"] = Field(
+        "tsim", description='How to simulate: "tsim", "mcrf", "cmc" or "anneal".'
     )
     realizations: int = Field(
         100, ge=1, le=MOST_REALIZATIONS, description="How many realizations to make."

@@ -1,6 +1,5 @@
 """Reading project files, with one plain message for whatever is wrong in them."""
 
-import codecs
 import re
 import tomllib
 from collections.abc import Mapping
@@ -11,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from geomarkov.data.messages import InputError, suggestion
+from geomarkov.io.reading.encoding import decode
 from geomarkov.workflow.project import Project
 from geomarkov.workflow.project_keys import keys_of, table_at
 from geomarkov.workflow.project_text import project_text
@@ -53,7 +53,9 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} does not exist. Check its name and folder.")
     if path.stat().st_size > LARGEST_FILE:
         raise InputError(f"{path.name} is too large for a project file. Is it the right file?")
-    text = re.sub(r"\r\n?", "\n", _decoded(path.read_bytes())).rstrip("\x1a")
+    text = re.sub(r"\r\n?", "\n", decode(path.read_bytes(), path.name)[0]).rstrip("\x1a")
+    # No-break spaces come with text pasted from a web page or a word processor.
+    text = re.sub(r'("[^"\n]*")|\xa0', lambda found: found[1] or " ", text)
     text = WINDOWS_PATH.sub(_forward_slashes, text)
     try:
         return tomllib.loads(text)
@@ -67,15 +69,6 @@ def _forward_slashes(match: re.Match[str]) -> str:
     path = match[0]
     properly_escaped = "\\" not in path.replace("\\\\", "")
     return path if properly_escaped else path.replace("\\", "/")
-
-
-def _decoded(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
 
 
 def _hint(text: str, error: Exception) -> str:

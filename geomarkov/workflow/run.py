@@ -3,8 +3,8 @@
 import hashlib
 import io
 import json
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from geomarkov._version import __version__
-from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.messages import InputError, Notes, python_notes
 from geomarkov.data.types import CellArray
 from geomarkov.ensemble.probability import add_to_counts
 from geomarkov.io.atomic import write_bytes
@@ -22,8 +22,9 @@ from geomarkov.io.layout import raster_shape
 from geomarkov.io.result import Result
 from geomarkov.workflow import engine, limits
 from geomarkov.workflow.api import Source, project_of
+from geomarkov.workflow.compiling import saying_when_compiling
 from geomarkov.workflow.folder import claimed, realization_files
-from geomarkov.workflow.outputs import Encoder, summary_of, write_summaries
+from geomarkov.workflow.outputs import Encoder, summary_of, write_convergence, write_summaries
 from geomarkov.workflow.prepare import Laid, Prepared, lay_out, settle, simulator_for
 from geomarkov.workflow.project import Project
 
@@ -55,6 +56,7 @@ def run(
     result = run_project(
         project,
         folder,
+        notes=python_notes(),
         workers=workers,
         overwrite=overwrite,
         scheduler=scheduler,
@@ -100,7 +102,7 @@ def run_project(
             if (cells := _stored(folder, number)) is not None:
                 tally.add(number - 1, cells)
         if tally.shares:
-            _aside(notes, f"{len(tally.shares)} realizations of this run are already in {folder}.")
+            notes.aside(f"{len(tally.shares)} realizations of this run are already in {folder}.")
         missing = [n for n in range(project.realizations) if n not in tally.shares]
         made = (
             cluster.simulate_on(client, job, missing, notes)
@@ -112,13 +114,15 @@ def run_project(
             for name, content in files.items():
                 write_bytes(folder / name, content)
             tally.add(number, load_arrays(io.BytesIO(content))["cells"] if cells is None else cells)
-        del job, simulator, made  # their tables are as large as the summaries
 
         report("Writing the summaries", 0, 0)
         shares = [tally.shares[number] for number in range(project.realizations)]
         result = Result(folder, summary_of(prepared, shares, notes))
         result.counts, result.grid, result.site = tally.counts, problem.grid, prepared.site
         with target.staged() as stage:
+            if "anneal" in (project.method, project.finish):
+                write_convergence(stage / "convergence.png", prepared, simulator)
+            del job, simulator, made  # their tables are as large as the summaries
             write_summaries(stage, result, prepared, encoder, cores)
     return result
 
@@ -147,12 +151,6 @@ def _stored(folder: Path, number: int) -> CellArray | None:
         return None
 
 
-def _aside(notes: Notes, text: str) -> None:
-    """Tell the user something that is no part of the result."""
-    if notes.listener:
-        notes.listener("note", text)
-
-
 def _affordable(laid: Laid, folder: Path, cores: int, notes: Notes) -> int:
     """Refuse what the disk cannot hold, and return as many workers as the memory can."""
     grid, project, categories = laid.grid, laid.project, len(laid.site.categories)
@@ -176,9 +174,9 @@ def _affordable(laid: Laid, folder: Path, cores: int, notes: Notes) -> int:
     while cores > 1 and memory > 1e9 and memory > 0.8 * limits.machine_memory():
         cores -= 1
         memory = limits.memory_needed(grid.active.size, categories, cores)
-    _aside(
-        notes,
-        f"The run needs about {limits.size_text(memory)} of memory and {limits.size_text(disk)} of disk.",
+    notes.aside(
+        f"The run needs about {limits.size_text(memory)} of memory and "
+        f"{limits.size_text(disk)} of disk."
     )
     return cores
 
@@ -200,22 +198,3 @@ def _fingerprint(prepared: Prepared) -> str:
         if array is not None and array.size:
             digest.update(np.ascontiguousarray(array).data.cast("B"))
     return digest.hexdigest()
-
-
-@contextmanager
-def saying_when_compiling(notes: Notes) -> Iterator[None]:
-    from numba.core import event
-
-    class Announcer(event.Listener):
-        said = False
-
-        def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said = True
-                _aside(notes, "Compiling for this computer. That happens once, in under a minute.")
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield

@@ -142,14 +142,14 @@ def _write_polygons(path: Path, result: Result, line: SectionLine, crs: str | No
 def _write_rasters(folder: Path, result: Result) -> list[Path]:
     """The rasters of any run, as those of a map whose axes are distance and elevation."""
     from geomarkov.io.geotiff import GeoTiffs
-    from geomarkov.workflow.outputs import Encoder, _rasters
+    from geomarkov.workflow.outputs import Encoder, summary_rasters
 
     flat, where = _as_map(result.grid)
     profile = Result(folder, result.summary)
     profile.grid, profile.counts = flat, result.counts[:, *where] * flat.active
     tiffs = GeoTiffs.of(flat, Site(result.categories, unit=result.site.unit), rotated=False)
     encoder = Encoder(tiffs, result.categories, keep_cells=False)
-    for write in _rasters(folder, profile, encoder):
+    for write in summary_rasters(folder, profile, encoder):
         write()
     for index, cells in enumerate(result, 1):
         path = folder / "realizations" / f"{realization_name(index)}.tif"

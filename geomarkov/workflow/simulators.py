@@ -57,7 +57,6 @@ def _for_problem(
     if start is not None:
         simulator = Given(start)
     else:
-        assert project.method is not None
         options = getattr(project, project.method)
         simulator = method_module(project.method).prepare(problem, options, notes)
     if (name := _finishing_method(project)) is None:
