@@ -51,8 +51,12 @@ def resolve_local(
     local = None
     if choice.learnt is not None:
         local = choice.learnt.on_grid(grid, _ground(site, grid), notes)
+        reach = choice.learnt.attach(local, site, grid, settings.reach, notes)
+        settings = settings.model_copy(update={"reach": reach})
     elif choice.given is not None:
         local = _given_on_grid(choice.given, grid, _ground(site, grid), notes)
+    if settings.reach and choice.learnt is None:
+        notes.warn("local_proportions.reach applies only to learnt proportions, and is not used.")
     trend = choice.trend
     if trend is not None and local is not None:
         trend = replace(trend, overall=mean_shares(local, grid))
@@ -99,7 +103,7 @@ def _learner(site: Site) -> Learner:
 
 
 def _choice(settings: LocalSettings, site: Site) -> _Choice:
-    made, key = _choices.setdefault(site, {}), repr(settings)
+    made, key = _choices.setdefault(site, {}), repr(settings.model_dump(exclude={"reach"}))
     if key not in made:
         made[key] = choice = _choose(settings, site)
         unused = [

@@ -8,8 +8,10 @@ from typing import Self
 
 import numpy as np
 
+from geomarkov.data.conditioning import condition
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes, listing
+from geomarkov.data.reshape import flattened
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, ShareArray
 from geomarkov.model.local.contacts import Units
@@ -21,9 +23,11 @@ from geomarkov.model.local.kriging import Kriging
 from geomarkov.model.local.lattice import blocks, on_grid
 from geomarkov.model.local.mixture import Learner
 from geomarkov.model.local.profiles import Overall, Profile
+from geomarkov.model.local.reach import draw_to_data, held_out_reach
 from geomarkov.workflow.local_rasters import Source
 
 FEWEST_COVERED = 5  # holes or samples at which the covariates have values
+PIXELS_APART = 1.5  # cells; closer samples are a raster, whose gaps the chain fills
 
 _KINDS: dict[type, str] = {
     Overall: "the overall proportions",
@@ -108,10 +112,35 @@ class Learnt:
             )
         return local
 
+    def attach(
+        self, local: ShareArray, site: Site, grid: Grid, reach: float | None, notes: Notes
+    ) -> float:
+        """Draw `local` to the data, in place. Returns the reach, which is chosen if it is None."""
+        learner, spacing = self.learner, site.spacing or 0.0
+        if reach is None and grid.is_map and spacing < PIXELS_APART * max(grid.cell[:2]):
+            reach = 0.0
+        elif reach is None:
+            places = learner.trial.places
+            expected = self.at(places) if self.sources else places.get(learner)
+            reach = float(
+                f"{held_out_reach(learner, expected, float(grid.vertical == 'depth')):.2g}"
+            )
+            if reach:
+                notes.say(
+                    f"A datum's own category fades into the local proportions over {reach:g} "
+                    f"{site.unit}, as held-out data bear no more. To let it reach as far as the "
+                    "bodies do, set local_proportions.reach = 0."
+                )
+        if reach:
+            draw_to_data(local, grid, condition(flattened(site, grid), grid), learner.search, reach)
+        return reach
+
     def _refined(self, shares: FloatArray, values: FloatArray, places: Places) -> FloatArray:
         assert self.refinement is not None
         depth, cluster = -places.height(1.0), places.cluster[places.column]
-        return self.learner.floored(self.refinement.refined(shares, values, depth, cluster))
+        return self.learner.finished(
+            self.refinement.refined(shares, values, depth, cluster), places
+        )
 
 
 def _values(sources: Sequence[Source], places: Places) -> FloatArray:

@@ -11,7 +11,7 @@ class LocalSettings(Settings):
     """How the categories' proportions vary with depth and across the site."""
 
     source: Literal["auto", "data", "rasters", "none"] = Field(
-        "auto",
+        default="auto",
         description='"data" learns them, "rasters" takes them from `rasters`, and "none" is one '
         'stationary chain, as in T-PROGS. "auto" takes the rasters if there are any, and else '
         "learns them if that predicts held-out data better.",
@@ -22,7 +22,14 @@ class LocalSettings(Settings):
         "Categories without a raster share what is left.",
     )
     covariates: tuple[ProjectPath, ...] = Field(
-        (), description="Rasters to learn the proportions from: terrain, geophysics, imagery."
+        default=(),
+        description="Rasters to learn the proportions from: terrain, geophysics, imagery.",
+    )
+    reach: float | None = Field(
+        default=None,
+        ge=0,
+        description="Distance over which a datum's own category fades into learnt proportions. "
+        "0 leaves that to the model's lateral lengths.",
     )
 
     @model_validator(mode="after")

@@ -3,7 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import rasterio
+from scipy.spatial.distance import cdist
 
+from geomarkov.data.conditioning import condition
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
@@ -93,6 +95,36 @@ def test_no_trend_is_invented_on_a_stationary_site(make, count, length, seed):
     settings, local, trend = resolve_local(AUTO, make(lenses(length), count, seed), BLOCK, notes)
     assert (settings.source, local, trend) == ("none", None, None)
     assert "One stationary chain" in notes.choices[0]
+
+
+def test_a_log_that_its_neighbours_do_not_share_is_not_spread_by_long_bodies():
+    def own_beds(points, depth, random):
+        return np.where(depth < 10, 0, random.integers(1, 3, len(depth) // 10).repeat(10))
+
+    site = drilled(own_beds, 30)
+    settings, local, _ = resolve_local(AUTO, site, BLOCK, Notes())
+    data = condition(site, BLOCK)
+    assert 0 < settings.reach < site.spacing / 2
+    assert local.reshape(-1, 3)[data.cells] == pytest.approx(data.shares, abs=0.02)
+
+
+def test_given_reach_fades_a_datum_exponentially_with_distance(layered):
+    site = layered[0]
+    plain, drawn = (resolve_local(LocalSettings(reach=r), site, BLOCK, Notes())[1] for r in (0, 40))
+    data = condition(site, BLOCK)
+    top = data.select(data.cells // 400 == 11)
+    centres = BLOCK.centres().reshape(-1, 2)
+    weights = np.exp(-cdist(centres, centres[top.cells % 400]) / 40)
+    free, total = weights.max(axis=1) < 1, weights.sum(axis=1, keepdims=True)
+    target = weights @ top.shares / total
+    expected = plain[11].reshape(-1, 3) + 0.98 * total.clip(0, 1) * (
+        target - plain[11].reshape(-1, 3)
+    )
+    assert drawn[11].reshape(-1, 3)[free] == pytest.approx(expected[free], abs=2 * np.exp(-6))
+
+
+def test_top_unit_has_next_to_no_chance_far_below_its_deepest_base(layered):
+    assert layered[3][:10, ..., 0].max() < 2e-4
 
 
 def test_four_holes_through_level_units_are_enough_for_a_trend():

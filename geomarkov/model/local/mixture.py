@@ -14,12 +14,12 @@ from geomarkov.model.local.forest import Forest
 from geomarkov.model.local.kernels import Blurred, Kernel
 from geomarkov.model.local.kriging import Kriging, Level
 from geomarkov.model.local.neighbours import UNKNOWN, Search
-from geomarkov.model.local.profiles import Overall, Profile
+from geomarkov.model.local.profiles import Envelope, Overall, Profile, normalised
 from geomarkov.model.local.trees import Growth
 from geomarkov.model.local.trial import Trial
 
 # The share of the overall proportions in every cell: no category is impossible anywhere.
-FLOOR = 0.005
+FLOOR = 0.002
 FEWEST_FOR_ANISOTROPY = 20  # clusters
 
 
@@ -67,7 +67,7 @@ class Learner:
     def profiles(self) -> list[Profile]:
         if self.evidence.is_map:
             return []
-        choices = product(self.evidence.follows, (1.0, 3.0, 9.0), (0.0, 4.0))
+        choices = product(self.evidence.follows, (1.0, 3.0, 9.0), (0.0, 2.0))
         return [Profile(self.overall, *choice) for choice in choices]
 
     @cached_property
@@ -127,7 +127,15 @@ class Learner:
                 members += [Units(surfaces), Units(surfaces, self.best(members))]
             members.append(Forest(self.search, Growth(10.0, 4, 10.0), surfaces))
             members.append(Forest(self.isotropic, Growth(5.0, 8, 30.0)))
-        return self.mixed(members)
+        mixture = self.mixed(members)
+        # With few holes, the noise in many weights can cost more than the neighbours bring.
+        if self.profiles and self.site_wide.parts.sum() <= mixture.parts.sum():
+            return self.site_wide
+        return mixture
+
+    @cached_property
+    def _envelope(self) -> Envelope:
+        return Envelope(self.evidence)
 
     @cached_property
     def _tested_reach(self) -> float:
@@ -139,9 +147,9 @@ class Learner:
         """The mixture, giving way to the site-wide proportions far from any datum."""
         distance = places.get(self.search).distance[places.column, :1]
         trust = 1 / (1 + (distance / self._tested_reach) ** 4)
-        return self.floored(
-            trust * places.get(self.mixture) + (1 - trust) * places.get(self.site_wide)
-        )
+        shares = trust * places.get(self.mixture) + (1 - trust) * places.get(self.site_wide)
+        return self.finished(shares, places)
 
-    def floored(self, shares: FloatArray) -> FloatArray:
-        return (1 - FLOOR) * shares + FLOOR * self.evidence.proportions
+    def finished(self, shares: FloatArray, places: Places) -> FloatArray:
+        shares = (1 - FLOOR) * shares + FLOOR * np.maximum(self.evidence.proportions, 1e-3)
+        return normalised(shares if self.evidence.is_map else shares * places.get(self._envelope))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -11,6 +12,8 @@ from geomarkov.model.local.evidence import Evidence, Places
 
 # A cluster is left out together with the others of its fold. The last fold holds no data.
 FOLDS = 32
+# A category has a limit if this many holes went beyond it. Its furthest few show how firm that is.
+WITNESSES, TAIL = 8, 5
 
 
 def normalised(amounts: FloatArray) -> FloatArray:
@@ -82,3 +85,40 @@ class Profile:
         below = level.astype(np.int64)
         share = (level - below)[:, None]
         return (1 - share) * self.table[fold, below] + share * self.table[fold, below + 1]
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """A factor that fades each category out beyond the levels at which any hole has it.
+
+    It costs nothing in score, but keeps stray lenses of fill out of the bedrock.
+    """
+
+    evidence: Evidence
+
+    @cached_property
+    def _limits(self) -> FloatArray:
+        """By vertical axis, side (top, base) and category: the limit and its tail's length."""
+        data = self.evidence
+        count = len(data.proportions)
+        limits = np.full((len(data.follows), 2, count, 2), [np.inf, 1.0])
+        for (axis, follow), (side, sign) in product(enumerate(data.follows), enumerate((1, -1))):
+            furthest = np.full((data.clusters, count), -np.inf)
+            np.maximum.at(
+                furthest, (data.cluster, data.category), sign * data.places.height(follow)
+            )
+            for k, seen in enumerate(-np.sort(-furthest.T, axis=1)[:, :TAIL]):
+                witnesses = np.count_nonzero(furthest.max(axis=1) > seen[0] + data.step)
+                if witnesses >= WITNESSES and np.isfinite(seen).all():
+                    limits[axis, side, k] = seen[0], max(np.mean(seen[:-1] - seen[-1]), data.step)
+        return limits
+
+    def at(self, places: Places) -> FloatArray:
+        """A level counts as known by its elevation or by its depth."""
+        beyond = []
+        for follow, (top, base) in zip(self.evidence.follows, self._limits, strict=True):
+            height = places.height(follow)[:, None]
+            beyond.append(
+                np.maximum((height - top[:, 0]) / top[:, 1], (-height - base[:, 0]) / base[:, 1])
+            )
+        return np.exp(-np.clip(np.min(beyond, axis=0), 0, 6))
