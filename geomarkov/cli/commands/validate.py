@@ -1,0 +1,69 @@
+"""`geomarkov validate`."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+import click
+
+from geomarkov.cli.console import progress_option, reporter
+from geomarkov.cli.options import FILE, project_from, run_options
+
+
+@click.command()
+@click.option(
+    "-o", "--output", type=FILE, default="validation", metavar="DIR", help="[default: validation]"
+)
+@click.option(
+    "--folds", type=int, default=5, metavar="N", help="Parts held out in turn. [default: 5]"
+)
+@click.option(
+    "--hold-out",
+    type=click.Choice(["auto", "holes", "blocks"]),
+    default="auto",
+    help="Whole holes or samples, or square blocks of the map.",
+)
+@click.option("--block-size", type=float, metavar="LENGTH", help="Side of the blocks.")
+@click.option(
+    "--compare",
+    multiple=True,
+    metavar="NAME",
+    help='Also score a method, "stationary", or the settings in a .toml file. May be repeated.',
+)
+@run_options
+@click.option("--overwrite", is_flag=True, help="Replace files that are in the way.")
+@progress_option
+def command(
+    output: Path,
+    folds: int,
+    hold_out: Literal["auto", "holes", "blocks"],
+    block_size: float | None,
+    compare: tuple[str, ...],
+    overwrite: bool,
+    progress_format: str,
+    **options: Any,
+) -> None:
+    """Score the predictions on held-out data, beside simple baselines.
+
+    Each fold of the data is left out in turn, and everything is fitted and simulated again
+    without it. That takes about as long as one run for each fold and each model.
+    """
+    project = project_from(options)
+    from geomarkov.workflow.validate import validate_project
+    from geomarkov.workflow.validation_result import score_text
+
+    with reporter(progress_format) as out:
+        result = validate_project(
+            project,
+            output,
+            folds=folds,
+            hold_out=hold_out,
+            block_size=block_size,
+            compare=compare,
+            notes=out.notes,
+            workers=options["workers"],
+            overwrite=overwrite,
+            progress=out.progress,
+        )
+        out.done(
+            output, f"\n{score_text(result.scores)}\n\nDone. Open {output / 'validation.html'}."
+        )
