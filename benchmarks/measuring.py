@@ -1,10 +1,13 @@
-"""CPU seconds and peak memory of measuring, without reading or writing.
+"""CPU seconds and peak memory of measuring.
 
 python benchmarks/measuring.py
 """
 
+import tempfile
 import time
 import tracemalloc
+from contextlib import chdir
+from pathlib import Path
 
 import numpy as np
 
@@ -13,8 +16,11 @@ from geomarkov.data.logs import Logs
 from geomarkov.data.messages import Notes
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
+from geomarkov.io.tprogs.gameas import upward_text
+from geomarkov.stats.direction import Lags
 from geomarkov.workflow.measure_settings import MeasureSettings
 from geomarkov.workflow.measure_site import measure_site
+from geomarkov.workflow.tprogs_gameas import run_gameas
 
 CATEGORIES = Categories.named("abcd")
 BEDS = 20
@@ -37,6 +43,20 @@ def samples(points):
     return Site(CATEGORIES, samples=Samples.at(points, category))
 
 
+def gameas_file():
+    """10,000 holes of 100 points, for all upward transition probabilities at 20 lags."""
+    random = np.random.default_rng(0)
+    places = (random.random((10_000, 2)) * 1e4).repeat(100, axis=0)
+    rows = [places, np.tile(np.arange(100) * 0.3, 10_000), np.eye(4)[random.integers(0, 4, 10**6)]]
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        header = "\n".join(["Holes", "7", *"xyzabcd"])
+        np.savetxt("data.eas", np.column_stack(rows), "%.7g", header=header, comments="")
+        Path("up.par").write_text(upward_text("data.eas", "up.eas", 4, Lags(0.3, 20), 0.25))
+        start = time.process_time()
+        run_gameas(Path("up.par"), Notes())
+        print(f"gameas, 1,000,000 rows, with reading: {time.process_time() - start:.1f} CPU s")
+
+
 def main():
     measure_site(holes(30), MeasureSettings(), 0.0, Notes())  # loads the kernels
     for name, site in {
@@ -53,6 +73,7 @@ def main():
         tracemalloc.stop()
         pairs = sum(one.pairs.sum() for one in found.transiograms.values())
         print(f"{name:28}{pairs:14,.0f} pairs{seconds:7.1f} CPU s{peak / 1e6:7.0f} MB", flush=True)
+    gameas_file()
 
 
 if __name__ == "__main__":

@@ -62,6 +62,8 @@ def write_project(
         rows, columns = _data(table, job, names, axes, notes)
         destination.write(DATA, rows.to_csv(index=False, float_format="%.12g", lineterminator="\n"))
         settings["data"] = {"path": DATA, "crs": crs, **columns}
+    elif crs != "local":
+        notes.warn("A project without data has no CRS, so --crs is not used.")
     project = validated(Project, settings, output / PROJECT)
     destination.write(PROJECT, project_text(project, output))
     destination.finish(notes)

@@ -33,6 +33,10 @@ def options_of(job: Tsim, notes: Notes) -> tsim.Options:
     """TSIM's tolerance is a share of the first sum of squares, and the method's an RMS error."""
     if job.neighbours[1] > MOST_NEIGHBOURS:
         notes.warn(f"{MOST_NEIGHBOURS} neighbours are used, not {job.neighbours[1]}.")
+    if job.neighbours[0] > 1:
+        notes.say("The fewest neighbours have no effect: cokriging uses those that it finds.")
+    if job.sweeps:
+        notes.say("Quenching picks its own lags, whatever the weighting and determinant limit.")
     error = UNQUENCHED_ERROR * math.sqrt(min(max(job.tolerance, 0), 1))
     return tsim.Options(
         neighbours=min(job.neighbours[1], MOST_NEIGHBOURS),
@@ -51,7 +55,7 @@ def run_tsim(
     job = read_tsim(parameters)
     _check_memory(job, parameters)
     folder = folder_for(parameters, job.model, notes)
-    model = _model(inputs.load_model(job, folder))
+    model = inputs.load_model(job, folder)
     data = inputs.load_conditioning(job, inputs.load_data(job, folder), notes)
     names = [job.output_name(number + 1) for number in range(job.realizations)]
     read = job.model, job.determinants, job.data, job.azimuths, job.dips
@@ -97,8 +101,8 @@ def _check_memory(job: Tsim, parameters: Path) -> None:
         )
 
 
-def _model(table: LagTable) -> SpatialModel:
-    """The chain behind the table, which is exact between and beyond its lags, if there is one."""
+def _continuous(table: LagTable) -> SpatialModel:
+    """The chain behind the table, which is exact between whole cells, if there is one."""
     with suppress(InputError):
         chain = table.chain()
         if table.reach.all() and table.misfit(chain) < 1e-4:
@@ -106,14 +110,15 @@ def _model(table: LagTable) -> SpatialModel:
     return table
 
 
-def _problem(job: Tsim, model: SpatialModel, data: Conditioning, folder: Folder) -> Problem:
+def _problem(job: Tsim, model: LagTable, data: Conditioning, folder: Folder) -> Problem:
     site = Site(Categories.named([str(code + 1) for code in range(len(job.proportions))]))
     grid, (azimuth, dip) = job.box.grid(), inputs.load_angles(job, folder)
     if not azimuth.any() and not dip.any():
         return Problem(site, grid, model, data)
     # TSIM's beds rise by the sine of their dip.
     descent = -np.degrees(np.arctan(np.sin(np.radians(dip))))
-    return Problem(site, grid, model, data, turned=turn(model, azimuth, descent, grid.active))
+    turned = turn(_continuous(model), azimuth, descent, grid.active)
+    return Problem(site, grid, model, data, turned=turned)
 
 
 def _kept_cells(job: Tsim, names: list[str], data: Conditioning, folder: Folder) -> Conditioning:

@@ -18,6 +18,13 @@ _NUMBER = re.compile(
 _COMMENT = re.compile(r"(?:^|\s)/|\t|\s[!#]")
 
 
+def _decoded(line: bytes) -> str:
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")
+
+
 def read_text(path: Path) -> str:
     """A file's text, in whichever encoding an editor saved it."""
     if not path.is_file():
@@ -33,7 +40,7 @@ def read_text(path: Path) -> str:
         try:
             text = raw.decode("utf-8-sig")
         except UnicodeDecodeError:
-            text = raw.decode("cp1252", "replace")
+            text = "".join(map(_decoded, raw.removeprefix(codecs.BOM_UTF8).splitlines(True)))
     text = text.rstrip("\x1a\0\r\n")  # DOS ends a file with Ctrl-Z
     if "\0" in text:
         raise InputError(f"{path} is a binary file, but text is expected here.")
@@ -137,7 +144,8 @@ class Lines:
 
     def name(self, what: str, *, optional: bool = False) -> str:
         """A file's name: up to a comment, or to column 40 where a name ends there."""
-        line = self.line(what, blank=optional).strip()
+        line = self.line(what, blank=optional)
+        line = "" if re.match(r"\s{4,}/", line) else line.strip()  # a comment alone
         if quoted := re.match(r"""(["'])(.*?)\1""", line):
             return quoted[2]
         if re.fullmatch(r".*\.\w{3}[/ ]", line[: NAME_WIDTH + 1]) and len(line) > NAME_WIDTH:

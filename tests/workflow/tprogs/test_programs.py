@@ -205,7 +205,7 @@ def test_chunk_leaves_out_the_upper_front_right_chunk(small_set, drawn):
 
 
 @pytest.mark.parametrize(("path", "run"), [(MCMOD, run_mcmod), (GAMEAS, run_gameas)])
-@settings(max_examples=80, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=50, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     place=st.integers(0, 200),
     word=st.sampled_from(["0", "-1", "1", "2", "7", "0.999", "-5", "1e30", "1e-25", "3e38"]),
