@@ -1,3 +1,5 @@
+from xml.etree import ElementTree
+
 import numpy as np
 import pytest
 import rasterio
@@ -113,6 +115,13 @@ def test_a_map_with_no_surfaces_gives_conductivity_alone(tmp_path):
     export("geotiff", finished_run(tmp_path, flat()), tmp_path, properties=PROPERTIES)
     assert (tmp_path / "kv_p90.tif").exists()
     assert not list(tmp_path.glob("transmissivity*"))
+
+
+def test_conductivity_is_styled_on_a_logarithmic_scale(tmp_path):
+    export("geotiff", finished_run(tmp_path, box()), tmp_path, properties=PROPERTIES)
+    items = ElementTree.parse(tmp_path / "kh_p50.qml").iter("item")
+    steps = [float(item.get("value")) for item in items]
+    assert steps == pytest.approx(np.geomspace(0.01, 80, 5), rel=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -22,4 +22,5 @@ class RasterWriter:
         # With no style, QGIS would draw a stack as a colour picture.
         band = self.files.layout.first_full_band if values.ndim == 3 else 1
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
-        self.destination.write(f"{name}.qml", ramp_style(PROBABILITY, low, high, band))
+        style = ramp_style(PROBABILITY, low, high, band, log=0 < 100 * low < high)
+        self.destination.write(f"{name}.qml", style)
