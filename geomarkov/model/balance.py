@@ -88,8 +88,8 @@ def balance(
     if solution is None:
         return None
     values[free] = solution
-    contacts, beds = values[: count**2].reshape(count, count), values[count**2 :]
-    if (beds < 1e-9 * beds.max() * proportions).any():
+    contacts = values[: count**2].reshape(count, count)
+    if (contacts.sum(axis=1) < 1e-7 * beds).any():  # the facts leave a category no contact
         return None
     return np.where(contacts > 100 * TOLERANCE * np.minimum.outer(beds, beds), contacts, 0.0)
 

@@ -1,5 +1,6 @@
 """From what is given to a chain: as it stands if it is complete, else with the rest filled in."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 
 import numpy as np
@@ -203,16 +204,31 @@ def _balanced(
     contacts = balance(guess, beds, proportions, facts)
     if contacts is not None:
         return contacts
-    options = []
-    suspects = [f for f in facts if f.kind != "symmetric" and given.values[f.tail, f.head] >= 0]
-    for fact in suspects[: 5 * MOST_SUSPECTS]:
-        found = workable_range(fact, [other for other in facts if other is not fact], proportions)
-        if found is not None and not found[0] < fact.value < found[1] and found[1] > 0:
-            change = min(abs(fact.value - end) for end in found) / (fact.value or 0.1)
-            scale = 1.0 if fact.kind == "length" else unit[fact.tail, fact.head]
-            low, high = (end / scale for end in found)
-            options.append((change, given.advice(fact.tail, fact.head, low, high)))
-    remedy = min(options)[1] if options else "Remove some of them, and they will be fitted."
+
+    def advice(fact: Fact, others: list[Fact]) -> tuple[float, str] | None:
+        found = workable_range(fact, others, proportions)
+        if found is None or found[0] < fact.value < found[1] or found[0] == found[1] == fact.value:
+            return None
+        change = min(abs(fact.value - end) for end in found) / (fact.value or 0.1)
+        low, high = np.array(found) / (1.0 if fact.kind == "length" else unit[fact.tail, fact.head])
+        return change, given.advice(fact.tail, fact.head, low, high)
+
+    own = [f for f in facts if f.kind != "symmetric" and given.values[f.tail, f.head] >= 0]
+    own.sort(key=lambda fact: fact.kind != "length")
+    implied = [fact for fact in facts if fact not in own]
+    options = [advice(f, [g for g in facts if g is not f]) for f in own[: 3 * MOST_SUSPECTS]]
+    remedy = "Remove some of them, and they will be fitted."
+    if any(options):
+        remedy = min(option for option in options if option)[1]
+    elif own:
+        # There are several conflicts: name the first.
+        first = bisect_left(
+            range(len(own) - 1),
+            True,
+            key=lambda last: balance(guess, beds, proportions, implied + own[: last + 1]) is None,
+        )
+        if option := advice(own[first], implied + own[:first]):
+            remedy = f"{option[1]} Other entries conflict too."
     raise InputError(
         f"No chain with these proportions has all the entries of {given.where}. {remedy}"
     )

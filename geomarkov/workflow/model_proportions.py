@@ -49,7 +49,12 @@ def settle_proportions(
         if abs(total - 1) > 0.002:
             notes.say(f"The given proportions add up to {total:.4g}, and are scaled to 1.")
         return dict(zip(names.tolist(), values.tolist(), strict=True))
-    estimate = np.ones(len(names)) if missing.sum() == 1 else _estimate(givens, site, trend, notes)
+    if missing.sum() == 1 and len(names) > 2:  # more likely forgotten than left to the fit
+        raise InputError(
+            f"model.proportions lacks {listing(names[missing])}. Add it: the others leave "
+            f"{1 - total:.4g} for it."
+        )
+    estimate = np.ones(2) if missing.sum() == 1 else _estimate(givens, site, trend, notes)
     if estimate is None:
         raise InputError(
             f"There are no data, so model.proportions must give {listing(names[missing])}."

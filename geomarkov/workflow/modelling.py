@@ -1,6 +1,7 @@
 """The step of a run that settles the model: what is given is kept, and the rest is fitted."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -154,16 +155,9 @@ def _tables(
     elif settings.vertical is not None:
         notes.warn("A map has no vertical direction, so model.vertical is not used.")
     tables = {name: getattr(settings, name) or DirectionSettings() for name in names}
-    for name in names:
-        path = [name]
-        while (like := tables[path[-1]].like) is not None:
-            if like not in tables:
-                raise InputError(f'model.{path[-1]} is like "{like}", which this model lacks.')
-            if like in path:
-                raise InputError(
-                    f'model.{path[-1]} is like "{like}", which leads back to it. Remove one like.'
-                )
-            path.append(like)
+    for name, table in tables.items():
+        if table.like not in (None, *names):
+            raise InputError(f'model.{name} is like "{table.like}", which this model lacks.')
     return tables
 
 
@@ -183,12 +177,18 @@ class _Chains:
     settings: ModelSettings
     notes: Notes
     done: dict[Direction, tuple[DirectionSettings, FloatArray]] = field(default_factory=dict)
+    begun: set[Direction] = field(default_factory=set)
     fitted: bool = False
     plan: Lateral | None = None
 
     def resolve(self, name: Direction) -> tuple[DirectionSettings, FloatArray]:
         """The direction's table written out, and its rates."""
         if name not in self.done:
+            if name in self.begun:
+                raise InputError(
+                    f"model.{name} follows a direction that follows it in turn. Remove one like."
+                )
+            self.begun.add(name)
             self.done[name] = self._resolved(name)
         return self.done[name]
 
@@ -236,7 +236,12 @@ class _Chains:
         else:
             guess = self._lateral_guess(name)
             if table.symmetric is None and not _has_a_sense(given):
-                given = replace(given, symmetric=~np.eye(len(guess), dtype=bool))
+                mirrored = replace(given, symmetric=~np.eye(len(guess), dtype=bool))
+                with suppress(InputError):  # symmetry is only a default
+                    guess = (
+                        guess if given.is_empty else filled_in(mirrored, guess, self.proportions)
+                    )
+                    given = mirrored
 
         self.fitted = True
         plain = given.is_empty and (name != "vertical" or not given.symmetric.any())

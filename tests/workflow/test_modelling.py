@@ -130,9 +130,12 @@ def test_negative_rate_warns_with_a_range_that_works_and_runs():
         (SHARES + "vertical.mean_length.leve = 2", 'Did you mean "levee"'),
         (SHARES + "vertical.transitions.levee.levee = 0.2", "with itself"),
         (SHARES.replace("0.565", "0.7"), "add up to 1.135.*floodplain would work at 0.565"),
+        (SHARES.replace("debris = 0.066, ", ""), 'lacks "debris".*0.066'),
         ("proportions.levee = 19", "levee is 19.*below 1"),
         (SHARES + "[vertical]\nmean_length.levee = 1\nrates.levee.levee = -2", "only one"),
-        ('strike.like = "dip"\ndip.like = "strike"', "leads back"),
+        ('strike.like = "dip"\ndip.like = "strike"', "follows it in turn"),
+        ('strike.like = "vertical"\nvertical = { like = "dip", scale = 0.1 }', "in turn"),
+        ('strike.like = "strike"', "in turn"),
         ("vertical.transitions.levee.debris = -0.1", "no negative rates.*from 0 upward"),
         ("vertical.transitions.levee = { debris = 0.7, channel = 0.6 }", "from 0 to 0.[34]"),
         ("vertical.lag = 1e4", "no pairs"),
@@ -168,6 +171,11 @@ def test_conflicting_lengths_are_refused_with_a_range_that_works():
     low = float(re.search(r"from (\S+)", str(error.value))[1])
     assert low == pytest.approx(0.565 / 0.435, rel=1e-3)
     assert_valid(resolved(text % (1.01 * low))[1])
+
+
+def test_category_that_may_touch_nothing_is_refused():
+    with pytest.raises(InputError, match="No chain"):
+        resolved("vertical.transitions.levee = { debris = 0, floodplain = 0, channel = 0 }", HOLES)
 
 
 def test_fixed_entries_are_kept_and_the_rest_is_fitted():
