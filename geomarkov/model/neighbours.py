@@ -13,6 +13,7 @@ from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
 from geomarkov.model.trend import Trend
+from geomarkov.model.vertical import readable
 from geomarkov.stats.beds import contact_counts
 from geomarkov.stats.lags import hole_length
 from geomarkov.stats.transitions import level_samples
@@ -83,6 +84,7 @@ def _nearby(places: FloatArray, most: int) -> tuple[IntArray, float]:
 
 
 def _between_holes(logs: Logs, count: int, trend: Trend | None) -> Neighbours | None:
+    logs = readable(logs)
     logs = logs.select(logs.weight > 0.5)
     if trend is not None:
         logs = logs.select(np.isin(logs.hole, trend.samples.group))

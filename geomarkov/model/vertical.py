@@ -1,5 +1,7 @@
 """The upward chain of a set of logs."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from geomarkov.data.logs import Logs
@@ -14,12 +16,27 @@ MOST_INVENTED = 0.03  # share of all contacts
 FEWEST_BEDS_FOR_A_STEP = 100
 
 
+def readable(logs: Logs) -> Logs:
+    """Logs that show beds and contacts.
+
+    Uncertain intervals show none. Where they are most of the logs, each is therefore read as its
+    most probable category.
+    """
+    amount = logs.thickness * logs.weight
+    if amount[logs.weight >= 1].sum() >= amount.sum() / 2:
+        return logs
+    is_new = np.diff(logs.hole, prepend=-1) | (np.diff(logs.top[:, 2], prepend=np.inf) != 0)
+    best = np.lexsort((-logs.weight, np.cumsum(is_new != 0)))[is_new != 0]
+    return replace(logs.select(best), weight=np.ones(len(best)))
+
+
 def fit_vertical(logs: Logs, proportions: FloatArray, step: float | None = None) -> FloatArray:
     """Contacts per unit length: as counted, but balanced to the proportions and thicknesses.
 
     Rates straight from the counts would give a layered site absurd proportions, because
     nothing lies on its top unit. With a `step`, the beds that such logs miss are allowed for.
     """
+    logs = readable(logs)
     thickness = _thicknesses(logs, len(proportions))
     guess = _closed(seen_contacts(logs, proportions))
 
@@ -51,7 +68,7 @@ def _thicknesses(logs: Logs, count: int) -> FloatArray:
 
 def seen_contacts(logs: Logs, proportions: FloatArray) -> FloatArray:
     """Each upward contact's share of those in the logs, none quite zero. They need not balance."""
-    count = len(proportions)
+    logs, count = readable(logs), len(proportions)
     beds = proportions / _thicknesses(logs, count)
     disorder = np.outer(beds, beds) * (1 - np.eye(count))
     counts = contact_counts(logs, count) + PRIOR_CONTACTS * count * disorder / disorder.sum()

@@ -50,6 +50,12 @@ class Model:
     sand        0.25      50   50
     """
 
+    settings: ModelSettings
+    categories: tuple[str, ...]
+    azimuth: float
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
     def __init__(self, **keys: Any) -> None:
         settings = with_saved(validated(ModelSettings, keys, None))
         if len(settings.proportions or ()) < 2:
@@ -62,6 +68,7 @@ class Model:
             settings, site, notes, azimuth=azimuth, cell=(1e-9,) * 3, trend=None
         )
         self._hold(resolved, site, azimuth, notes)
+        self.settings = self.settings.model_copy(update={"unit": settings.unit})
         for text in self.warnings:
             warnings.warn(text, stacklevel=2)
 

@@ -5,21 +5,24 @@ import numpy as np
 from geomarkov.data.messages import Notes
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
-from geomarkov.model.vertical import fit_vertical, logging_step
+from geomarkov.model.vertical import fit_vertical, logging_step, readable
 from geomarkov.stats.beds import contact_counts, mean_thicknesses
 
 
 def fit_upward(site: Site, proportions: FloatArray, notes: Notes) -> FloatArray:
     """Contacts per unit length."""
     assert site.logs is not None
-    names, step = site.categories.names, logging_step(site.logs)
-    contacts = fit_vertical(site.logs, proportions, step)
+    logs = readable(site.logs)
+    if logs is not site.logs:
+        notes.say("Most intervals are uncertain. The fit reads each as its most probable category.")
+    names, step = site.categories.names, logging_step(logs)
+    contacts = fit_vertical(logs, proportions, step)
     if step is not None:
         notes.say(
             f"The logs were read every {step:.3g} {site.unit}. The model allows for the thin beds "
             "that this hides, so its beds are thinner than the logged ones."
         )
-    lengths, logged = proportions / contacts.sum(axis=1), mean_thicknesses(site.logs, len(names))
+    lengths, logged = proportions / contacts.sum(axis=1), mean_thicknesses(logs, len(names))
     changed = np.flatnonzero((lengths > 1.1 * logged) | ((lengths < logged / 1.1) & (step is None)))
     if len(changed):
         beds = ", ".join(f"{names[k]} {lengths[k]:.3g} for {logged[k]:.3g}" for k in changed)
@@ -27,7 +30,7 @@ def fit_upward(site: Site, proportions: FloatArray, notes: Notes) -> FloatArray:
             "No chain has both these proportions and the logs' contacts and thicknesses, so some "
             f"mean thicknesses differ from the logged ones: {beds} {site.unit}."
         )
-    counts = contact_counts(site.logs, len(names))
+    counts = contact_counts(logs, len(names))
     for top in np.flatnonzero(counts.sum(axis=1) + 1 < 0.2 * counts.sum(axis=0)):
         notes.say(
             f"Next to nothing lies on {names[top]} in the logs, but a chain must go on, so it "

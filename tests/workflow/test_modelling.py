@@ -258,6 +258,16 @@ def test_close_holes_give_fitted_lengths_and_an_azimuth():
     assert_allclose(model.mean_lengths[:2], np.outer([60, 180], 1 / (1 - P)), rtol=0.25)
 
 
+def test_logs_that_are_all_uncertain_still_give_thicknesses():
+    twice = HOLES.logs.select(np.repeat(np.arange(len(HOLES.logs)), 2))
+    doubt = np.arange(len(twice)) % 2 == 0
+    category = np.where(doubt, (twice.category + 1) % 4, twice.category)
+    logs = replace(twice, category=category, weight=np.where(doubt, 0.1, 0.9))
+    _, model, notes = resolved(SHARES, replace(HOLES, logs=logs))
+    assert_allclose(model.mean_lengths[2], TRUE.mean_lengths[2], rtol=0.15)
+    assert any("most probable category" in text for text in notes.choices)
+
+
 def test_holes_on_a_line_give_round_bodies():
     site = mosaic_logs(40, P, 100.0)
     flat = np.array([1, 0, 1])
