@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from geomarkov.data.grid import Grid
-from geomarkov.data.messages import InputError, Notes, suggestion
+from geomarkov.data.messages import InputError, Notes, python_notes, suggestion
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.io.result import Result
@@ -80,7 +80,7 @@ def draw(
     given = {key: value for key, value in given.items() if value is not None}
     if output is not None:
         format_of(Path(output))
-    notes = Notes()
+    notes = python_notes()
     with TemporaryDirectory() as scratch:
         subject = _subject(source, options, Path(scratch), notes)
         (sheet,) = _sheets(subject, [figure], given, single=True).values()

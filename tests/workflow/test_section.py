@@ -42,7 +42,8 @@ def logs(tmp_path_factory):
 @pytest.fixture(scope="module", params=["elevation", "depth"])
 def result(request, logs, tmp_path_factory):
     folder = tmp_path_factory.mktemp("out")
-    return section(logs, LINE, folder, width=40, grid={"vertical": request.param}, **SMALL)
+    with pytest.warns(UserWarning, match="lengths are assumed"):
+        return section(logs, LINE, folder, width=40, grid={"vertical": request.param}, **SMALL)
 
 
 def logged():
