@@ -97,17 +97,20 @@ def _annealer(
     if options.initial == "random":
         initial = Scatter(grid.active, proportions, local)
     elif not finishing:
-        initial = build_chain(grid, problem.model, problem.local, len(data), Plan("random"))
+        initial = build_chain(grid, problem.model, problem.local, data, Plan("random"))
 
     lags = sorted(set(options.lags or ([1] if options.initial == "random" else [1, 3, 7])))
     if options.lags and lags[-1] >= max(grid.shape):
         raise InputError(f"anneal.lags has {lags[-1]}, and no side of the grid is that long.")
-    pairs = [
-        Target(axis, lag, pair_shares(problem, axis, lag))
+    steps = [
+        (axis, lag)
         for axis, count in enumerate(grid.shape[::-1])
         for lag in lags
         if lag < count and (lag == 1 or all(triple.axis != axis for triple in triples))
     ]
+    offsets = np.array([lag * np.eye(3, dtype=np.int64)[2 - axis] for axis, lag in steps])
+    shares = pair_shares(problem, proportions, offsets.reshape(-1, 3))
+    pairs = [Target(*step, one) for step, one in zip(steps, shares, strict=True)]
     objective = Objective.of(pairs + triples, grid.shape, size, options.wrap, options.data_weight)
     schedule = _schedule(options, size)
     if not schedule.swap:
@@ -128,7 +131,7 @@ def _schedule(options: Options, size: int) -> Schedule:
         swap,
         options.temperature or (1.0 if scattered else None),
         options.cooling,
-        options.effort or (2000.0 if swap else 12.0),
+        options.effort or (2000.0 if swap else 6.0),
         options.tolerance or (1e-6 if scattered else 1e-3),
         critical,
     )

@@ -51,7 +51,7 @@ class Round(NamedTuple):
 
 @njit(inline="always")
 def _at(field: CellArray, cell: int) -> int:
-    return np.int64(peek(field, min(np.uint64(cell), np.uint64(len(field) - 1))))
+    return int(np.int64(peek(field, min(np.uint64(cell), np.uint64(len(field) - 1)))))
 
 
 @njit(inline="always")
@@ -187,7 +187,7 @@ def perturb(
             if cell >= size:
                 cell %= size
             other = cell + peek(strides, draw // GAP)
-        old, new = _at(field, cell), np.int64(peek(category, _at(field, other)))
+        old, new = _at(field, cell), _at(category, _at(field, other))
         if old == new or old == 0 or old > kinds or new == 0:
             continue
         if not rules.swap:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from geomarkov.data.types import FloatArray
+from geomarkov.data.types import FloatArray, IntArray
+from geomarkov.simulate.covariance import CellModel
 from geomarkov.simulate.interface import Problem
-
-MOST_PAIRS = 100_000  # of local proportions to average over
+from geomarkov.simulate.quench_targets import UP, local_targets
 
 
 def with_margins(joint: FloatArray, tails: FloatArray, heads: FloatArray) -> FloatArray:
@@ -25,22 +25,16 @@ def with_margins(joint: FloatArray, tails: FloatArray, heads: FloatArray) -> Flo
     return joint
 
 
-def pair_shares(problem: Problem, axis: int, lag: int) -> FloatArray:
-    """Sideways, the model describes what the local proportions leave; upward, the whole."""
-    grid, p = problem.grid, problem.model.proportions
-    transition = problem.model.transition(np.eye(3)[axis] * grid.cell[axis] * lag)
-    joint, tails, heads = p[:, None] * transition, p, p
-    if problem.local is not None:
-        active = np.moveaxis(grid.active, 2 - axis, 0)
-        local = np.moveaxis(problem.local, 2 - axis, 0)
-        paired = np.flatnonzero(active[:-lag] & active[lag:])
-        if len(paired) > MOST_PAIRS:
-            paired = paired[(np.arange(MOST_PAIRS) * 0.6180339887 % 1 * len(paired)).astype(int)]
-        if len(paired):
-            where = np.unravel_index(paired, active[lag:].shape)
-            tail, head = local[where].astype(np.float64), local[lag:][where].astype(np.float64)
-            tails, heads = tail.mean(axis=0), head.mean(axis=0)
-            if axis < 2:
-                joint = (tail.T @ head - tail.T @ tail @ transition) / len(tail)
-                joint += tails[:, None] * transition
-    return with_margins(joint, tails, heads)
+def pair_shares(problem: Problem, proportions: FloatArray, offsets: IntArray) -> FloatArray:
+    """[offset, tail, head], for offsets along (up, dip, strike)."""
+    grid = problem.grid
+    model = CellModel(problem.model, grid.cell, grid.shape)
+    if problem.local is None or not len(offsets) or not grid.active_cells:
+        joint = proportions[:, None] * model.transition(offsets)
+        return np.array([with_margins(one, proportions, proportions) for one in joint])
+    data = problem.conditioning
+    joint = local_targets(model, problem.local, grid.active, grid.active, data, offsets).joint
+    for beds in np.flatnonzero((offsets == UP).all(axis=1)):  # given as contacts alone
+        contacts = (joint[beds].sum(axis=0) + joint[beds].sum(axis=1)) / 2
+        joint[beds] += np.diag(np.maximum(proportions - contacts, 0))
+    return joint

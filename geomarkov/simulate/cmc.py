@@ -72,4 +72,4 @@ def prepare(problem: Problem, options: Options, notes: Notes) -> Simulator:
         coupled=True,
         boundaries=boundary_states(problem, options),
     )
-    return build(problem.grid, model, problem.local, len(problem.conditioning), plan)
+    return build(problem.grid, model, problem.local, problem.conditioning.cells, plan)

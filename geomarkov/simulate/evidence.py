@@ -11,14 +11,16 @@ from geomarkov.model.spatial import SpatialModel
 from geomarkov.simulate.impossible import ZERO
 from geomarkov.simulate.lanes import Table, like_for, widened
 
-MOST_VALUES = 1_000_000  # in the tables off the axes, which bounds their time and memory
+MOST_VALUES = 500_000  # in the tables off the axes, which bounds their time and memory
 
 
 class Evidence(NamedTuple):
     """`ratio[t, l, k]` is P(neighbour is l | cell is k) / P(l), at the offsets of table t."""
 
-    ratio: Table
-    memory: Table  # [t, l]: correlation of l with itself, not below 0
+    ratio: Table  # with 0 where k is l
+    toward: Table  # [t, k, l]: the same, transposed
+    same: Table  # [t, l]: the ratio where k is l
+    memory: Table  # [t, l]: correlation of l with itself
     on_axis: IntArray  # [axis, offset]: t; negative offsets count from the end
     off_axis: IntArray  # [axis, offset]: three terms that sum to t
 
@@ -96,5 +98,7 @@ def _evidence(matrices: FloatArray, p: FloatArray, on_axis: IntArray, off: IntAr
     # Rounding noise is no evidence, and products of it would leave the range of a float.
     ratio = np.where(matrices > ZERO, matrices / p, 0.0).swapaxes(1, 2)
     same = np.diagonal(ratio, axis1=1, axis2=2)
-    memory = np.clip((same - 1) * p / np.maximum(1 - p, 1e-9), 0, 1)
-    return Evidence(widened(ratio, like), widened(memory, like), on_axis, off)
+    memory = np.clip((same - 1) * p / np.maximum(1 - p, 1e-9), -1, 1)
+    ratio = ratio * (1 - np.eye(len(p)))
+    tables = (widened(one, like) for one in (ratio, ratio.swapaxes(1, 2), same, memory))
+    return Evidence._make((*tables, on_axis, off))

@@ -47,4 +47,4 @@ def prepare(problem: Problem, options: Options, notes: Notes) -> Simulator:
     model = with_chains(problem.model, problem.grid, chains)
     warn_of_impossible_data(problem, model, notes)
     plan = Plan(options.path, options.keep_proportions, options.keep_lengths)
-    return build(problem.grid, model, problem.local, len(problem.conditioning), plan)
+    return build(problem.grid, model, problem.local, problem.conditioning.cells, plan)

@@ -16,6 +16,7 @@ from geomarkov.data.types import BoolArray, IntArray
 from geomarkov.simulate.evidence import Evidence, table_at
 from geomarkov.simulate.sequential_draw import ON_GROUND, UNDER_SKY, Steps, empty_steps
 
+SETTLED = 200  # rows; steering hard on fewer would overshoot, and leave stripes
 FORWARD, BACKWARD, BOTH_ENDS, MIDDLE, ALTERNATE = range(5)
 ORDERS = {
     "forward": FORWARD,
@@ -44,8 +45,8 @@ class RowPath:
 
     def walk(
         self, active: BoolArray, known: BoolArray, evidence: Evidence, seed: int, group: int
-    ) -> Iterator[tuple[Steps, int, bool]]:
-        """Stretches of the path, with their length. The draws may be judged after each."""
+    ) -> Iterator[tuple[Steps, int, float]]:
+        """Stretches of the path, their length, and how firmly to steer after each, from 0 to 1."""
         layers, rows, columns = active.shape
         if layers == 1:
             # Turning from group to group evens out the pull of the samples ahead.
@@ -59,8 +60,8 @@ class RowPath:
         walk = Walk(active, known, np.asarray(known.any(axis=0)), self.reach, self.aspect)
         done = 0
         while done < len(lines):
-            part = lines[done : done + min(block, 1 + done // 32)]
-            yield steps, _plan(walk, part, self.order, evidence, steps), True
+            part = lines[done : done + min(block, 1 + done // 64)]
+            yield steps, _plan(walk, part, self.order, evidence, steps), min(done / SETTLED, 0.7)
             done += len(part)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geomarkov.data.grid import Grid
-from geomarkov.data.types import BoolArray, CellArray, FloatArray, ShareArray
+from geomarkov.data.types import BoolArray, CellArray, FloatArray, IntArray, ShareArray
 from geomarkov.model.spatial import SpatialModel
 from geomarkov.simulate.evidence import MOST_VALUES, Evidence, ranges, tabulate
 from geomarkov.simulate.lanes import like_for, widened
@@ -16,13 +16,13 @@ from geomarkov.simulate.sequential_draw import (
     ON_GROUND,
     UNDER_SKY,
     Prior,
-    Tally,
     draw_steps,
 )
+from geomarkov.simulate.sequential_steering import Steering
 from geomarkov.simulate.streams import stream
 
 GROUP = 16
-GAIN = 40.0  # a category 5% short of its due is made e² times likelier
+FIRMLY, GENTLY = 3.0, 0.3  # limits of steering
 PILOT_CELLS = 30_000
 PILOT_SCALE = 5.0  # cells; a pilot run is made coarse enough for bodies to be no longer
 
@@ -46,24 +46,21 @@ class Sequential:
     path: RowPath | RandomPath
     evidence: Evidence
     prior: Prior
-    limit: float  # most that steering adds to log odds; it may take off twice that. 0 is none
-    slack: FloatArray  # [k]: cells added to the due, so that the first few steer gently
+    steering: Steering
     group: int = GROUP
 
     def fill(self, cells: CellArray, seed: int, first: int, threads: int = 1) -> None:
-        count, size, like = len(cells), len(self.slack), like_for(len(self.slack))
+        count, like = len(cells), like_for(self.steering.slack.shape[1])
         known = cells[0] > 0
         field = np.zeros((known.size, count), dtype=np.uint8)
         field[known.ravel()] = cells[:, known].T
         streams = np.concatenate([stream(seed, "draw", first + one) for one in range(count)])
-        drawn = np.zeros((count, size), dtype=np.int64)
-        tally = Tally(np.zeros(size), drawn, widened(np.ones((count, size)), like))
+        tally, due = self.steering.start(count)
         walk = self.path.walk(self.active, known, self.evidence, seed, first // self.group)
-        for steps, length, even in walk:
+        for steps, length, firmness in walk:
             draw_steps(field, steps, length, self.evidence, self.prior, tally, streams, like)
-            if even and self.limit:
-                lack = GAIN * (tally.due - drawn) / (tally.due + self.slack)
-                tally.weight[:, :size] = np.exp(np.clip(lack, -2 * self.limit, self.limit))
+            if firmness and self.steering.limit:
+                self.steering.update(tally, due, firmness)
         by_row = field.reshape(-1, cells.shape[-1], count)
         for layer, rows in enumerate(np.split(by_row, cells.shape[1])):
             for row in range(0, len(rows), 64):  # in blocks that stay in the cache
@@ -71,9 +68,9 @@ class Sequential:
 
 
 def build(
-    grid: Grid, model: SpatialModel, local: ShareArray | None, data: int, plan: Plan
+    grid: Grid, model: SpatialModel, local: ShareArray | None, data: IntArray, plan: Plan
 ) -> Sequential:
-    """The simulator for a grid in which `data` cells are known."""
+    """The simulator for a grid whose flat cells `data` are known."""
     stretch = _calibrate(grid, model, plan) if plan.keep_lengths else np.ones(3)
     return _assemble(grid, model, local, data, plan, stretch, MOST_VALUES)
 
@@ -82,7 +79,7 @@ def _assemble(
     grid: Grid,
     model: SpatialModel,
     local: ShareArray | None,
-    data: int,
+    data: IntArray,
     plan: Plan,
     stretch: FloatArray,
     most_values: int,
@@ -90,24 +87,24 @@ def _assemble(
     scale, reach = ranges(model, grid)
     path: RandomPath | RowPath
     if plan.path == "random":
-        path, limit = RandomPath.within(grid.shape, scale, reach), 3.0
+        path = RandomPath.within(grid.shape, scale, reach, plan.keep_lengths)
     else:
-        # A row path meets one part of the site after another, so a shortfall may be no fault.
-        path, limit = RowPath(ORDERS[plan.path], max(int(reach[1]), 1), scale[0] / scale[1]), 0.5
+        path = RowPath(ORDERS[plan.path], max(int(reach[1]), 1), scale[0] / scale[1])
         reach = reach * (1, 1, 0)
     p, like = np.maximum(model.proportions, 1e-9), like_for(len(model.proportions))
-    shares = np.zeros((0, len(p)), np.float32) if local is None else local.reshape(-1, len(p))
+    shares = np.zeros((0, len(p))) if local is None else local.reshape(-1, len(p))
+    flat = np.ascontiguousarray(shares, dtype=np.float32)
+    # Rows meet one unit after another. With no local proportions to say what is due in each,
+    # a shortfall may be the data's doing, and a firm hand would tear their layers.
+    limit = GENTLY if plan.path != "random" and local is None and len(data) else FIRMLY
+    steering = Steering.of(p, flat, data, grid.active_cells, limit * plan.keep_proportions)
+    factors, identity = widened(_factors(p, plan), like), widened(np.eye(len(p)), like)
     return Sequential(
         np.ascontiguousarray(grid.active),
         path,
         tabulate(model, grid, reach, stretch, most_values),
-        Prior(
-            widened(p, like),
-            np.ascontiguousarray(shares, dtype=np.float32),
-            widened(_factors(p, plan), like),
-        ),
-        limit * plan.keep_proportions,
-        p * data + 5,
+        Prior(widened(p, like), flat, steering.groups, factors, identity),
+        steering,
     )
 
 
@@ -146,7 +143,9 @@ def _calibrate(grid: Grid, model: SpatialModel, plan: Plan) -> FloatArray:
     plain = replace(plan, boundaries=None, keep_proportions=True)
     for _ in range(2):
         cells = np.zeros((4, *pilot.shape), dtype=np.uint8)
-        _assemble(pilot, model, None, 0, plain, stretch, MOST_VALUES // 8).fill(cells, 0, 0)
+        _assemble(pilot, model, None, np.empty(0, np.int64), plain, stretch, MOST_VALUES // 8).fill(
+            cells, 0, 0
+        )
         for axis in axes:
             found = np.mean(np.diff(cells, axis=3 - axis) != 0)
             stretch[axis] *= ((max(wanted[axis], 0) + 1e-4) / (found + 1e-4)) ** 1.1

@@ -5,10 +5,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
-from geomarkov.data.types import CellArray, FloatArray, IntArray, ShareArray
+from geomarkov.data.types import CellArray, IntArray, ShareArray
 from geomarkov.simulate.evidence import Evidence
-from geomarkov.simulate.lanes import Like, Table, add, load, multiply, peek, store, subtract
-from geomarkov.simulate.sequential_lanes import choose, load_across, prefetch, reciprocal
+from geomarkov.simulate.lanes import (
+    Like,
+    Table,
+    add,
+    load,
+    multiply,
+    peek,
+    scale,
+    store,
+    subtract,
+    zeros,
+)
+from geomarkov.simulate.sequential_lanes import at_least, choose, divide, load_across, prefetch
+from geomarkov.simulate.sequential_steering import Tally
 from geomarkov.simulate.streams import Stream, uniform
 
 MOST_NEIGHBOURS = 6
@@ -41,15 +53,9 @@ class Prior(NamedTuple):
 
     proportions: Table
     local: ShareArray  # [cell, k], not widened; no rows if stationary
+    groups: CellArray  # of the cells, for the tally; as many as there are rows in `local`
     factor: Table  # [kind of cell, k]
-
-
-class Tally(NamedTuple):
-    """What each realization has drawn, against its due, and the weights that follow."""
-
-    due: FloatArray  # [k]
-    drawn: IntArray  # [realization, k]
-    weight: Table  # [realization, k]
+    identity: Table
 
 
 @njit(inline="always")
@@ -61,6 +67,27 @@ def _local_at(local: ShareArray, cell: int, spare: Table, like: Like) -> Any:
     for k in range(size):
         spare[k] = local[cell, k]
     return load(spare, 0, like)
+
+
+@njit(inline="always")
+def _localize(
+    evidence: Evidence, table: int, shares: Any, work: Table, size: int, like: Like
+) -> None:
+    """Refit a table to the proportions at a neighbour, keeping each category's correlation.
+
+    Row 0 of `work` gets the ratio for the neighbour's own category, and row 1 the factor on the
+    other ratios that makes its probabilities sum to 1 again. Row 2 holds ones.
+    """
+    store(work, 0, shares)
+    total, leaving = np.float32(0), zeros(like)
+    for k in range(size):
+        total += peek(work, k)
+        leaving = add(leaving, scale(load(evidence.toward, table * size + k, like), peek(work, k)))
+    memory = load(evidence.memory, table, like)
+    fading = subtract(load(work, 2, like), memory)
+    others = subtract(scale(load(work, 2, like), total), shares)
+    store(work, 0, at_least(add(fading, divide(memory, shares)), 0.0))
+    store(work, 1, divide(multiply(fading, others), at_least(leaving, 1e-9)))
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -75,71 +102,73 @@ def draw_steps(
     like: Like,
 ) -> None:
     """Draw the first `length` steps in `field`, which is (cells, realizations)."""
-    ratio, memory = evidence.ratio, evidence.memory
-    proportions, local, factor = prior
+    ratio = evidence.ratio
+    proportions, local, groups, factor, identity = prior
     due, drawn, weight = tally
     cells, kinds, heard, neighbours, tables = steps
-    size, group, width = len(due), field.shape[1], len(like)
-    spare, identity = np.zeros(width, np.float32), np.eye(width, dtype=np.float32)
-    odds, state = np.empty_like(weight), np.empty(1, dtype=np.uint64)
-    share = load(proportions, 0, like)
-    usual, expected = reciprocal(share, 1e-9), subtract(share, share)
+    count, size, width = field.shape[1], drawn.shape[2], len(like)
+    odds, work = np.empty((count, width), np.float32), np.empty((3, width), np.float32)
+    spare, state = np.empty(width, np.float32), np.empty(1, dtype=np.uint64)
+    for k in range(width):
+        spare[k], work[2, k] = 0.0, 1.0
+    share, group = load(proportions, 0, like), 0
     for step in range(length):
         soon = min(step + AHEAD, length - 1)
-        prefetch(field, peek(cells, soon) * group)
+        prefetch(field, peek(cells, soon) * count)
         prefetch(local, peek(cells, soon) * size)
+        prefetch(groups, peek(cells, soon))
         for n in range(soon * MOST_NEIGHBOURS, (soon + 1) * MOST_NEIGHBOURS):
-            prefetch(field, peek(neighbours, n) * group)
+            prefetch(field, peek(neighbours, n) * count)
             prefetch(local, peek(neighbours, n) * size)
+            prefetch(local, peek(neighbours, n) * size + width - 1)
         cell = peek(cells, step)
         if len(local):
-            share = _local_at(local, cell, spare, like)
-        expected = add(expected, share)
+            share, group = _local_at(local, cell, spare, like), peek(groups, cell)
+        store(due, group, add(load(due, group, like), share))
         base = multiply(share, load(factor, peek(kinds, step), like))
-        for one in range(group):
-            store(odds, one, multiply(base, load(weight, one, like)))
+        for one in range(count):
+            store(odds, one, multiply(base, load(weight, group * count + one, like)))
         for n in range(step * MOST_NEIGHBOURS, step * MOST_NEIGHBOURS + peek(heard, step)):
             other, table = peek(neighbours, n), peek(tables, n)
-            if len(local):  # a neighbour says less where its category is common
-                rarity = reciprocal(_local_at(local, other, spare, like), RAREST)
-                surprise = multiply(subtract(rarity, usual), load(memory, table, like))
-                for one in range(group):
-                    seen = peek(field, other * group + one) - 1
-                    own = multiply(load(identity, seen, like), surprise)
-                    said = add(load(ratio, table * size + seen, like), own)
-                    store(odds, one, multiply(load(odds, one, like), said))
-            else:
-                for one in range(group):
-                    said = load(ratio, table * size + peek(field, other * group + one) - 1, like)
-                    store(odds, one, multiply(load(odds, one, like), said))
-        for one in range(group):
-            state[0] = streams[one]
+            if len(local):
+                there = at_least(_local_at(local, other, spare, like), RAREST)
+                _localize(evidence, table, there, work, size, like)
+            same = load(work, 0, like) if len(local) else load(evidence.same, table, like)
+            for one in range(count):
+                seen = peek(field, other * count + one) - 1
+                said = load(ratio, table * size + seen, like)
+                if len(local):
+                    said = scale(said, peek(work, width + seen))
+                said = add(said, multiply(load(identity, seen, like), same))
+                store(odds, one, multiply(load(odds, one, like), said))
+        for one in range(count):
+            state[0] = peek(streams, one)
             chance = uniform(state)
-            streams[one] = state[0]
+            streams[np.uint64(one)] = state[0]
             pick = choose(load(odds, one, like), chance)
             if pick >= size:
-                store(spare, 0, base)
-                pick = _least_wrong(field[:, one], steps, step, ratio, spare[:size], chance)
+                store(work, 0, base)
+                pick = _least_wrong(field, one, steps, step, evidence, work, chance)
             field[np.uint64(cell), np.uint64(one)] = pick + 1
-            drawn[np.uint64(one), np.uint64(pick)] += 1
-    store(spare, 0, expected)
-    for k in range(size):
-        due[k] += spare[k]
+            drawn[np.uint64(group), np.uint64(one), np.uint64(pick)] += 1
 
 
 @njit(nogil=True, error_model="numpy")
 def _least_wrong(
-    codes: CellArray, steps: Steps, step: int, ratio: Table, base: Table, chance: float
+    field: CellArray, one: int, steps: Steps, step: int, evidence: Evidence, base: Table, at: float
 ) -> int:
     """Where nothing is possible, draw among the categories that break the fewest rules."""
-    totals, total = np.empty(len(base)), 0.0
-    for k in range(len(base)):
-        odds = max(np.float64(base[k]), BROKEN)
+    size = evidence.ratio.shape[1]
+    totals, total = np.empty(size), 0.0
+    for k in range(size):
+        odds = max(np.float64(base[0, k]), BROKEN)
         for n in range(steps.heard[step]):
-            odds *= max(ratio[steps.table[step, n], codes[steps.neighbour[step, n]] - 1, k], BROKEN)
+            table, seen = steps.table[step, n], field[steps.neighbour[step, n], one] - 1
+            said = evidence.same[table, k] if seen == k else evidence.ratio[table, seen, k]
+            odds *= max(said, BROKEN)
         total += odds
         totals[k] = total
     pick = 0
-    while pick < len(base) - 1 and totals[pick] <= chance * total:
+    while pick < size - 1 and totals[pick] <= at * total:
         pick += 1
     return pick

@@ -3,12 +3,12 @@
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 from geomarkov.simulate.lanes import Lanes
 
+intrinsic: Any = extending.intrinsic  # its stubs expect the typing context in every call
 _INDEX = ir.IntType(32)
 
 
@@ -24,16 +24,21 @@ def _everywhere(builder: Any, value: Any, width: int) -> Any:
 
 
 @intrinsic
-def reciprocal(typing: Any, vector: Any, least: Any) -> Any:
-    """1 / max(vector, least)."""
-
+def at_least(typing: Any, vector: Any, least: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         bound = context.cast(builder, args[1], least, types.float32)
         floor = _everywhere(builder, bound, vector.width)
-        raised = builder.select(builder.fcmp_ordered(">", args[0], floor), args[0], floor)
-        return builder.fdiv(ir.Constant(floor.type, [1.0] * vector.width), raised)
+        return builder.select(builder.fcmp_ordered(">", args[0], floor), args[0], floor)
 
     return vector(vector, least), build
+
+
+@intrinsic
+def divide(typing: Any, left: Any, right: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.fdiv(*args)
+
+    return left(left, right), build
 
 
 @intrinsic

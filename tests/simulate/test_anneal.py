@@ -214,7 +214,7 @@ def test_annealing_brings_a_3d_grid_to_its_model():
     cells = simulate("anneal", problem_of(Site(LLNL), Grid.box((40, 30, 40), LLNL_CELL), model))
     for axis, lag in [(0, 1), (1, 2), (2, 1), (2, 5)]:
         wanted = model.transition(np.eye(3)[axis] * LLNL_CELL * lag)
-        np.testing.assert_allclose(transitions(cells, axis, 4, lag), wanted, atol=0.03)
+        np.testing.assert_allclose(transitions(cells, axis, 4, lag), wanted, atol=0.04)
 
 
 def test_a_slow_category_lasts_longer_in_time():

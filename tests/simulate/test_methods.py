@@ -85,7 +85,7 @@ def test_local_proportions_are_followed(method, counts):
 def test_the_rarest_of_thirty_classes_keep_their_share(method):
     p = 0.85 ** np.arange(30) / (0.85 ** np.arange(30)).sum()
     site = Site(Categories.named([f"class {n}" for n in range(30)]))
-    problem = problem_of(site, Grid.box((220, 220, 1), (1.0, 1.0, 1.0)), plain_model(p, (3, 3, 3)))
+    problem = problem_of(site, Grid.box((300, 300, 1), (1.0, 1.0, 1.0)), plain_model(p, (3, 3, 3)))
     np.testing.assert_allclose(shares(simulate(method, problem, 8), 30) / p, 1, atol=0.2)
 
 

@@ -155,6 +155,26 @@ def test_local_proportions_take_the_place_of_the_global_ones():
         assert found[cell] == draw(odds, random)
 
 
+def test_a_hole_is_heard_once_and_not_from_three_sectors():
+    grid = Grid.box((9, 1, 41), (1.0, 1.0, 1.0))
+    site = drill(np.ones(grid.shape, dtype=int), grid, [0], COLOURS)
+    problem = problem_of(site, grid, plain_model([1 / 3] * 3, (9.0, 9.0, 9.0)))
+    heard = [
+        next(random_walk(problem, mcrf.prepare(problem, mcrf.Options(keep_lengths=keep), Notes())))
+        for keep in (False, True)
+    ]
+    cell = heard[0][0]
+    assert len(heard[0][1]) > 1
+    assert heard[1][1].tolist() == [cell - cell % 9]
+
+
+def test_local_proportions_equal_to_the_models_change_nothing():
+    model = llnl_model()
+    local = np.tile(model.proportions.astype(np.float32), (7, 8, 9, 1))
+    plain, same = (simulate("mcrf", holed_problem((9, 8, 7), model, m), 4) for m in (None, local))
+    np.testing.assert_array_equal(plain, same)
+
+
 def test_random_path_hears_the_nearest_known_cell_of_each_sector():
     problem = holed_problem((11, 10, 9), llnl_model())
     simulator = mcrf.prepare(problem, mcrf.Options(**AS_PUBLISHED), Notes())
@@ -192,6 +212,11 @@ def test_coupled_chains_shrink_small_classes_and_the_single_chain_does_not():
     )
     assert (coupled[2:] < 0.4).all()
     np.testing.assert_allclose(single, 1, atol=0.2)
+
+
+@pytest.mark.parametrize("method", ["cmc", "mcrf"])
+def test_steering_does_not_tear_the_layers_between_wells(method):
+    assert (simulate(method, section_problem(11), 16) == layered_section()).mean() > 0.82
 
 
 def test_entropy_falls_as_wells_are_added():
