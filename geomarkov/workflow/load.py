@@ -1,27 +1,24 @@
 """From the `[data]` table to a site."""
 
-import numpy as np
-import pandas as pd
 import shapely
 
 from geomarkov.data.cleaning_problems import Problems
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.site import Site
-from geomarkov.data.types import IntArray
 from geomarkov.io.reading.files import existing, is_raster
-from geomarkov.io.reading.headers import has_role, names_a_hole
-from geomarkov.io.reading.numbers import read_numbers
 from geomarkov.workflow.data_settings import CategorySettings, DataSettings
 from geomarkov.workflow.load_categories import HOW_TO_GROUP
+from geomarkov.workflow.load_form import log_columns
 from geomarkov.workflow.load_legend import Given, Legend, settle_categories
-from geomarkov.workflow.load_levels import Ends, find_ends, is_regular, per_hole
+from geomarkov.workflow.load_levels import find_ends
 from geomarkov.workflow.load_logs import read_logs
 from geomarkov.workflow.load_map import read_polygons, read_raster, read_samples
-from geomarkov.workflow.load_places import geometry_of, read_points
-from geomarkov.workflow.load_reading import COLUMNS, Reading, option, rows_of
+from geomarkov.workflow.load_places import geometry_of
+from geomarkov.workflow.load_reading import COLUMNS, Reading
 from geomarkov.workflow.load_tables import Tables, open_tables
 
 MANY_IN_LOGS = 15  # categories; more are most likely descriptions
+_FOR_LOGS = ("top", "bottom", "z", "ground", "vertical", "depth_unit", "collars", "survey")
 _PLAINEST = {"category": "facies"}
 
 
@@ -64,6 +61,8 @@ def read_site(reading: Reading, given: Given) -> Site:
         site = _read_tables(reading, tables, given)
         for doubt in (doubt for table in tables if table is not None for doubt in table.doubts):
             reading.notes.warn(doubt)
+    if reading.data.spacing and "spacing" not in reading.found:
+        raise InputError(f"data.spacing is for polygons, and {path.name} has none. Remove it.")
     names = site.categories.names
     if len(names) < 2:
         raise InputError(
@@ -71,6 +70,8 @@ def read_site(reading: Reading, given: Given) -> Site:
             "If they are in another column, name it with --category."
         )
     _describe(reading, site)
+    if unused := [key for key in _FOR_LOGS if site.logs is None and getattr(reading.data, key)]:
+        reading.notes.warn(f"{path.name} is read as a map, which has no use for {listing(unused)}.")
     return site
 
 
@@ -80,69 +81,14 @@ def _read_tables(reading: Reading, tables: Tables, given: Given) -> Site:
     dimension = 0 if shapes is None else shapely.get_dimensions(shapes).max()
     if shapes is not None and dimension == 2:
         return read_polygons(reading, table, shapes, given)
-    ends: Ends | None = find_ends(reading, table)
-    if ends is not None and not any(ends):
-        if dimension == 1 and not shapely.has_z(shapes).any():
-            raise InputError(
-                f"{table.label} holds lines without elevations. Give points, polygons or 3-D lines."
-            )
-        ends = ends if dimension == 1 else _points_down_holes(reading, tables)
+    ends = find_ends(reading, table) if dimension == 1 else log_columns(reading, tables)
+    if dimension == 1 and not (any(ends or ()) or shapely.has_z(shapes).any()):
+        raise InputError(
+            f"{table.label} holds lines without elevations. Give points, polygons or 3-D lines."
+        )
     if ends is None:
         return read_samples(reading, table, given)
     return read_logs(reading, tables, ends, given)
-
-
-def _stacks(reading: Reading, tables: Tables) -> tuple[IntArray, bool, bool]:
-    """The rows grouped by hole name or position, whether by name, and whether their z varies."""
-    table, trial = tables.main, Reading(reading.data, Notes())
-    column = table.find(reading.data.hole or "") or next(filter(names_a_hole, table.columns), None)
-    if tables.collars is not None:
-        return table.coded(column)[0] if column else np.zeros(len(table), int), True, False
-    points = read_points(trial, table, rows_of(table))
-    group = (
-        table.coded(column)[0]
-        if column
-        else pd.factorize(points[:, :2] @ [1, 1j], use_na_sentinel=False)[0]
-    )
-    return group, column is not None, bool((per_hole(points[:, 2], group, "std") > 0).any())
-
-
-def _points_down_holes(reading: Reading, tables: Tables) -> Ends | None:
-    """Where the levels are of a table without tops or bottoms; None if it is a map."""
-    table = tables.main
-    if reading.data.z == "":
-        return None
-    group, by_name, has_z = _stacks(reading, tables)
-    sizes = np.bincount(group)
-    if np.mean(sizes[group] > 1) < 0.5 and tables.collars is None:
-        if has_role(table.columns, "point_depth"):
-            reading.notes.warn(
-                f"{table.label} has one row a place, so it is read as a map and its depths are not "
-                "used. To read them as points in 3-D, name their column with --z."
-            )
-        return None
-    if has_z:
-        return Ends()
-    for role in ("point_depth", "point_elevation"):
-        for column in next(iter(reading.candidates(table, role)), []):
-            levels = read_numbers(table, column, reading.data.decimal).values
-            if not (per_hole(levels, group, "std") > 0).any():
-                continue
-            if role == "point_depth" and not is_regular(levels, group):
-                raise InputError(
-                    f'The column "{column}" of {table.label} could hold the bottom of each '
-                    f"interval, its top, or the depth of a point. Say which with "
-                    f"{option('bottom', column)}, {option('top', column)} or {option('z', column)}."
-                )
-            reading.found["z"] = column
-            return Ends(z=column)
-    if by_name or sizes.mean() > 2:
-        raise InputError(
-            f"{table.label} has several rows a hole, but no columns were recognized as their top "
-            'and bottom. Name them with --top and --bottom, or add --z "" to read it as a map. '
-            f"The columns are {listing(table.columns, most=30)}."
-        )
-    return None
 
 
 def _describe(reading: Reading, site: Site) -> None:

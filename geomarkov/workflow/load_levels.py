@@ -1,5 +1,6 @@
 """The vertical columns: which they are, which way they count, and in what unit."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -37,6 +38,14 @@ def _named_kind(column: str) -> str | None:
     return header.vertical
 
 
+def _holds_dates(table: Table, column: str) -> bool:
+    """Field forms have a "start" and an "end" too."""
+    if parse_header(column).words not in ("start", "begin", "end"):
+        return False
+    first = next(filter(None, table.coded(column)[1]))
+    return re.match(r"[0-9]{1,4}([-/.:])[0-9]{1,2}\1[0-9]{1,4}", first) is not None
+
+
 def find_ends(reading: Reading, table: Table) -> Ends:
     """Of depths and elevations side by side, the depths; unless the user names the others."""
     data = reading.data
@@ -54,12 +63,16 @@ def find_ends(reading: Reading, table: Table) -> Ends:
         ):
             order = ["depth"]
         column = reading.column(table, key, *(roles[one] for one in order))
+        if column and key in reading.found and _holds_dates(table, column):
+            column = None
+            del reading.found[key]
         kind = kind or _named_kind(column or "")
         found.append(column)
     top, bottom = found
-    if top and not bottom:  # "Top" beside "Depth"
+    thickness = None if top and bottom else reading.column(table, "thickness")
+    if top and not (bottom or thickness):  # "Top" beside "Depth"
         bottom = reading.column(table, "bottom", "point_depth")
-    return Ends(top, bottom, None if top and bottom else reading.column(table, "thickness"))
+    return Ends(top, bottom, thickness)
 
 
 def per_hole(values: FloatArray, hole: IntArray, how: str) -> FloatArray:

@@ -219,6 +219,8 @@ def place(
         placement = Placement(None, None, unit, size, swapped)
         return placement, placement.move(points)
 
+    if target is not None and target.is_geographic and source.is_projected:
+        reading.notes.warn(f'Results cannot be in degrees, so they stay in "{source.name}".')
     target = target if target is not None and target.is_projected else source
     if target.is_geographic:
         kept = (points[:, ::-1] if swapped else points)[np.isfinite(points).all(axis=1)]

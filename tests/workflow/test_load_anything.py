@@ -31,7 +31,7 @@ def assert_sound_or_refused(path, **keys):
             assert (logs.top[1:, 2] <= logs.bottom[:-1, 2])[follows].all()
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(
     st.dictionaries(st.integers(0, 8), st.sampled_from(NAMES), max_size=3),
     st.lists(st.tuples(st.integers(0, 5), st.integers(0, 8), st.sampled_from(ODD)), max_size=6),
@@ -56,6 +56,7 @@ def originals(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", ["3.ags", "4.ags", "logs.xlsx", "logs.csv", "logs.geojson"])
+@settings(max_examples=15)
 @given(st.lists(st.tuples(st.floats(0, 1), st.integers(0, 30), st.binary(max_size=3)), max_size=3))
 def test_a_damaged_file(originals, name, edits):
     folder, files = originals

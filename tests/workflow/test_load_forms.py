@@ -13,6 +13,7 @@ import shapely
 from geomarkov.data.messages import InputError
 from tests.workflow.loading import (
     BEDS,
+    COLUMNS,
     EAST,
     NORTH,
     UTM,
@@ -155,6 +156,16 @@ def test_a_workbook_with_titles_merged_names_and_a_sheet_of_collars(tmp_path):
     assert loaded.warned("continue the hole above")
 
 
+def test_an_excel_97_workbook(tmp_path):
+    pytest.importorskip("xlrd")
+    book = pytest.importorskip("xlwt").Workbook()
+    sheet = book.add_sheet("Logs")
+    for (row, column), value in np.ndenumerate(np.vstack([COLUMNS, two_holes()])):
+        sheet.write(row + 2, column + 1, value)
+    book.save(tmp_path / "logs.xls")
+    assert load(tmp_path / "logs.xls", crs=UTM).beds == BEDS
+
+
 def test_an_open_document_spreadsheet(tmp_path):
     pyogrio.write_dataframe(two_holes(), tmp_path / "logs.ods", driver="ODS")
     assert load(tmp_path / "logs.ods", crs=UTM).beds == BEDS
@@ -245,6 +256,12 @@ def test_a_lone_depth_column_needs_a_choice(tmp_path):
     with pytest.raises(InputError, match="--bottom depth, --top depth or --z depth"):
         load_table(logs, tmp_path)
     assert load_table(logs, tmp_path, bottom="depth").beds == BEDS
+
+
+def test_a_hole_s_total_depth_is_not_an_interval_s_bottom(tmp_path):
+    logs = two_holes().assign(thickness=lambda rows: rows.bottom - rows.top, depth=[8, 8, 8, 7, 7])
+    assert load_table(logs.drop(columns="bottom"), tmp_path).beds == BEDS
+    assert load_table(logs.drop(columns=["top", "bottom"]), tmp_path).beds == BEDS
 
 
 def test_depths_counted_as_negative(tmp_path):

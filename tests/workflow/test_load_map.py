@@ -29,6 +29,15 @@ def test_the_height_of_surveyed_points_does_not_make_a_map_3d(tmp_path):
     assert load(save(as_points(points, z=points.elevation), tmp_path / "s.gpkg")).site.logs is None
 
 
+def test_a_field_form_with_times_and_a_thickness_is_still_a_map(tmp_path):
+    points = samples(["a", "b", "a"]).assign(
+        start="2024-05-01 09:00", end="2024-05-01", thickness=2
+    )
+    loaded = load_table(points, tmp_path, depth_unit="cm")
+    assert loaded.site.logs is None
+    assert loaded.warned("read as a map", "--thickness") and loaded.warned("no use", "depth_unit")
+
+
 def test_samples_at_one_point_are_one_observation(tmp_path):
     points = samples(["a", "b", "a", "b", "b"])
     loaded = load_table(pd.concat([points, points[:1], points[1:2].assign(facies="a")]), tmp_path)

@@ -7,6 +7,7 @@ import pytest
 from geomarkov.workflow.run import run
 from tests.workflow.loading import load
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # these files are full of problems
 PROJECTS = {
     "kaitak": """
         [data]
@@ -54,7 +55,8 @@ PROJECTS = {
 def test_an_original_runs_from_a_short_project_file(shared, tmp_path, name):
     folder = shared / "data" / name
     (tmp_path / "site.toml").write_text(PROJECTS[name].replace("RAW", (folder / "raw").as_posix()))
-    result = run(tmp_path / "site.toml", tmp_path / "out", realizations=1, workers=1)
+    quick = {"realizations": 1, "workers": 1, "local_proportions": {"source": "none"}}
+    result = run(tmp_path / "site.toml", tmp_path / "out", **quick)
     assert set(np.unique(result.most_likely)) == set(range(len(result.categories) + 1))
 
     logs = result.site.logs

@@ -151,6 +151,12 @@ ROLES: dict[str, tuple[str, ...]] = {
 _PATTERNS = {role: [re.compile(pattern) for pattern in tiers] for role, tiers in ROLES.items()}
 
 
+def _spellings(column: str) -> set[str]:
+    """With spaces, without them, and without a remark in brackets."""
+    words, bare = (parse_header(one).words for one in (column, re.sub(r"[(\[].*", "", column)))
+    return {words, words.replace(" ", ""), bare.replace(" ", "")}
+
+
 def ranked(role: str, columns: Iterable[str]) -> list[list[str]]:
     """The columns that could have the role, grouped from the likeliest down.
 
@@ -159,9 +165,7 @@ def ranked(role: str, columns: Iterable[str]) -> list[list[str]]:
     """
     tiers: dict[int, list[str]] = {}
     for column in columns:
-        words = parse_header(column).words
-        bare = parse_header(re.sub(r"[(\[].*", "", column)).words
-        spellings = {words, words.replace(" ", ""), bare.replace(" ", "")}
+        spellings = _spellings(column)
         for rank, pattern in enumerate(_PATTERNS[role]):
             if any(map(pattern.fullmatch, spellings)):
                 tiers.setdefault(rank, []).append(column)
@@ -181,4 +185,8 @@ def names_a_hole(column: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def is_usual_name(text: str) -> bool:
-    return len(text) < 60 and has_role([text], *ROLES)
+    if len(text) > 60 or not re.search(r"[^\W\d]", text) or re.search(r"\d[.,;\t]\d", text):
+        return False
+    spellings = _spellings(text)
+    patterns = (pattern for tiers in _PATTERNS.values() for pattern in tiers)
+    return any(pattern.fullmatch(one) for pattern in patterns for one in spellings)

@@ -44,10 +44,7 @@ def open_layers(
     elif start.startswith(b"PK\x03\x04"):
         layers = _zipped(path, encoding, wanted)
     elif start.startswith(_OLD_EXCEL):
-        raise InputError(
-            f"{path.name} is an Excel 97-2003 workbook, or has a password. "
-            "Save it as .xlsx or CSV, without one."
-        )
+        layers = workbook_layers(path.read_bytes(), path.name, wanted)
     else:
         _check_bytes(path.name, path.stat().st_size)
         layers = _text(path.read_bytes(), path.name, encoding, wanted)
