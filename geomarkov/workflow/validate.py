@@ -22,6 +22,8 @@ from geomarkov.workflow.run import Progress, saying_when_compiling
 from geomarkov.workflow.validation_design import Design, HoldOut, Rivals, contenders, design_of
 from geomarkov.workflow.validation_result import Validation, check_folder, tabulate, write_folder
 
+COARSE = 0.1  # share of the held-out points in cells that other data fix
+
 
 def validate(
     source: Source,
@@ -101,6 +103,7 @@ def _contest(
     models = {name: np.zeros(shape) for name in projects}
     simple: dict[str, FloatArray] = {}
     runs: dict[str, Notes] = {}
+    fixed = np.zeros(len(points), dtype=bool)
     numbers = np.unique(fold)
     done, total = 0, len(numbers) * sum(one.realizations for one in projects.values())
     for number in numbers:
@@ -118,6 +121,7 @@ def _contest(
                 raise InputError(f"With fold {number + 1} left out ({name}): {error}") from None
             cells = cells_at(prepared.problem.grid, points.points[rows])
             inside, cells = rows[cells >= 0], cells[cells >= 0]
+            fixed[inside] |= np.isin(cells, prepared.problem.conditioning.cells)
             for _, realization in simulate(job, range(project.realizations), workers):
                 models[name][inside, realization.ravel()[cells] - 1] += 1
                 done += 1
@@ -131,6 +135,11 @@ def _contest(
         notes.warn(
             f"{np.count_nonzero(~covered):,} of the {len(points):,} held-out points lie outside "
             "the grid, and are scored for no model or baseline."
+        )
+    if fixed.mean() > COARSE:
+        notes.warn(
+            f"{fixed.mean():.0%} of the held-out points share a cell with other data, which fix "
+            "that cell. Give smaller cells with --cell for a fair score."
         )
     observed = points.select(covered)
 
