@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from geomarkov.data.messages import InputError, Notes, suggestion
+from geomarkov.data.messages import InputError, Notes, python_notes, suggestion
 from geomarkov.io.export.destination import Destination
 from geomarkov.io.export.tables import csv_text
 from geomarkov.report import measure_page
@@ -73,7 +73,7 @@ def measure(
     with TemporaryDirectory() as scratch:
         project = project_of(source, settings, Path(scratch))
         return measure_project(
-            project, None if output is None else Path(output), Notes(), overwrite
+            project, None if output is None else Path(output), python_notes(), overwrite
         )
 
 

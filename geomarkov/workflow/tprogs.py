@@ -1,24 +1,13 @@
 """The T-PROGS programs from Python."""
 
-import warnings
-from importlib import import_module
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
-from geomarkov.data.messages import InputError, Notes, suggestion
+from geomarkov.data.messages import InputError, python_notes, suggestion
 
 Program = Literal["gameas", "mcmod", "tsim", "grafxx", "chunk", "project"]
-
-# Imported when called, so that a simulation does not wait for matplotlib.
-_PROGRAMS = {
-    "gameas": ("tprogs_gameas", "run_gameas"),
-    "mcmod": ("tprogs_mcmod", "run_mcmod"),
-    "tsim": ("tprogs_tsim", "run_tsim"),
-    "grafxx": ("tprogs_pictures", "run_grafxx"),
-    "chunk": ("tprogs_pictures", "run_chunk"),
-    "project": ("tprogs_project", "write_project"),
-}
 
 
 def tprogs(program: Program, parameters: str | PathLike[str], **options: Any) -> list[Path]:
@@ -27,14 +16,33 @@ def tprogs(program: Program, parameters: str | PathLike[str], **options: Any) ->
     `options` are the command's: `workers` for "tsim"; `output` for the pictures; `output`,
     `mcmod`, `crs` and `overwrite` for "project". Its warnings become Python warnings.
     """
-    if program not in _PROGRAMS:
-        raise InputError(
-            f'"{program}" is no T-PROGS program. {suggestion(str(program), _PROGRAMS)}'
-        )
-    module, name = _PROGRAMS[program]
     paths = {key: Path(options[key]) for key in ("output", "mcmod") if options.get(key)}
-    notes, run = Notes(), getattr(import_module(f"{__package__}.{module}"), name)
-    written = run(Path(parameters), notes, **(options | paths))
-    for warning in notes.warnings:
-        warnings.warn(warning, stacklevel=2)
+    written = _runner(program)(Path(parameters), python_notes(), **(options | paths))
     return written if isinstance(written, list) else [written]
+
+
+def _runner(program: Program) -> Callable[..., Path | list[Path]]:
+    """Imported late, so that a simulation does not wait for matplotlib."""
+    match program:
+        case "gameas":
+            from geomarkov.workflow.tprogs_gameas import run_gameas
+
+            return run_gameas
+        case "mcmod":
+            from geomarkov.workflow.tprogs_mcmod import run_mcmod
+
+            return run_mcmod
+        case "tsim":
+            from geomarkov.workflow.tprogs_tsim import run_tsim
+
+            return run_tsim
+        case "grafxx" | "chunk":
+            from geomarkov.workflow.tprogs_pictures import run_chunk, run_grafxx
+
+            return run_chunk if program == "chunk" else run_grafxx
+        case "project":
+            from geomarkov.workflow.tprogs_project import write_project
+
+            return write_project
+    advice = suggestion(str(program), get_args(Program))
+    raise InputError(f'"{program}" is no T-PROGS program. {advice}')

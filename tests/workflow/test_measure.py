@@ -114,8 +114,9 @@ def test_a_raster_of_stripes_has_their_width(tmp_path):
 
 
 def test_one_hole_has_no_lateral_pairs_and_no_bands(wells, tmp_path):
-    found = measure(wells[wells.hole == "H00000"], tmp_path)
-    assert any('"strike"' in warning for warning in found.warnings)
+    with pytest.warns(UserWarning) as caught:
+        found = measure(wells[wells.hole == "H00000"], tmp_path)
+    assert any('"strike"' in str(warning.message) for warning in caught)
     assert set(found.transiograms.direction) == {"vertical"}
     assert found.transiograms.low.isna().all()
 

@@ -53,9 +53,10 @@ def mcmod(parameters: Path, progress_format: str) -> None:
 @progress_option
 def tsim(parameters: Path, workers: int | None, progress_format: str) -> None:
     """Simulate realizations, or quench existing ones."""
+    from geomarkov.workflow.compiling import saying_when_compiling
     from geomarkov.workflow.tprogs_tsim import run_tsim
 
-    with reporter(progress_format) as out:
+    with reporter(progress_format) as out, saying_when_compiling(out.notes):
         paths = run_tsim(parameters, out.notes, workers, out.progress)
         out.done(paths[0], f"Wrote {paths[0]} to {paths[-1].name}" if len(paths) > 1 else None)
 
