@@ -54,13 +54,15 @@ def errors(cells, problem):
     )
 
 
-def table(title, problem):
+def table(title, problem, annealed=16):
     print(title)
     size = len(problem.model.proportions)
     small = problem_of(Site(problem.site.categories), Grid.box((9, 9, 9), LLNL_CELL), problem.model)
     for method in ("cmc", "mcrf", "anneal"):
         timed(method, small, 1)  # compiles for this number of categories
-        cells, preparing, simulating = timed(method, problem, 16)
+        cells, preparing, simulating = timed(
+            method, problem, annealed if method == "anneal" else 16
+        )
         print(
             f"  {method:7} {cells.size / simulating / 1e6:5.1f} million cells/s  "
             f"({preparing:.1f} + {simulating:.1f} s)  {errors(cells, problem)}",
@@ -94,10 +96,8 @@ def large_map():
         cells, np.eye(15)[random.choice(15, len(cells), p=p)], np.arange(len(cells))
     )
     site = Site(Categories.named([f"class {n}" for n in range(15)]))
-    table(
-        "16 realizations of a 4,000 × 4,000 map",
-        Problem(site, grid, plain_model(p, [12] * 3), data),
-    )
+    problem = Problem(site, grid, plain_model(p, [12] * 3), data)
+    table("16 realizations of a 4,000 × 4,000 map, or 4 by annealing", problem, annealed=4)
 
 
 if __name__ == "__main__":

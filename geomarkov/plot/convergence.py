@@ -8,6 +8,7 @@ from geomarkov.plot.marks import GREY, Axis, Key, Line, Mark, Panel, Sheet, Symb
 from geomarkov.simulate.anneal_schedule import Trajectory
 
 WARM, COLD = "#d55e00", "#0072b2"
+SHORT = " The rest stalled, as is usual where data and model differ, or ran out of anneal.effort."
 LOWEST = 1e-12  # an exact match has no logarithm
 
 
@@ -44,7 +45,7 @@ def convergence_sheet(trajectories: Sequence[Trajectory]) -> Sheet:
         "Convergence of annealing",
         [panel],
         [Key.of([*entries.values(), ("goal", GREY, "dashes")])],
-        caption=f"{reached} of the {len(trajectories)} realizations shown reached the goal; any "
-        f"others stalled or used up their effort. The median objective at the end is {last}.",
+        caption=f"The median objective at the end is {last}. {reached} of the {len(trajectories)} "
+        f"realizations shown reached the goal.{'' if reached == len(trajectories) else SHORT}",
         width=7.0,
     )

@@ -41,7 +41,7 @@ class Options:
     )
     cooling: float = option(0.1, "Each temperature is this many times the last.")
     effort: float | None = option(
-        None, "The most tries for each cell; by default 2,000 swaps or 6 moves of a contact."
+        None, "The most tries for each cell; by default 2,000 swaps, or 6 to 40 contact moves."
     )
     tolerance: float | None = option(
         None, "Stop at this share of the first objective; by default 1e-6 if random, or else 1e-3."

@@ -18,6 +18,8 @@ from geomarkov.simulate.sequential import Plan
 from geomarkov.simulate.sequential import build as build_chain
 from geomarkov.simulate.streams import generator, stream
 
+AFFORDABLE = 1e6  # tries; a small grid gets more of them for each cell
+
 
 @dataclass(frozen=True, eq=False)
 class Scatter:
@@ -112,13 +114,13 @@ def _annealer(
     shares = pair_shares(problem, proportions, offsets.reshape(-1, 3))
     pairs = [Target(*step, one) for step, one in zip(steps, shares, strict=True)]
     objective = Objective.of(pairs + triples, grid.shape, size, options.wrap, options.data_weight)
-    schedule = _schedule(options, size)
+    schedule = _schedule(options, size, grid.active.size)
     if not schedule.swap:
         objective = replace(objective, proportions=proportions)
     return Annealer(initial, objective, schedule, data, local, proportions)
 
 
-def _schedule(options: Options, size: int) -> Schedule:
+def _schedule(options: Options, size: int, cells: int) -> Schedule:
     scattered = options.initial == "random"
     swap = options.perturbation == "swap" if options.perturbation else scattered
     critical = 0.0
@@ -131,7 +133,7 @@ def _schedule(options: Options, size: int) -> Schedule:
         swap,
         options.temperature or (1.0 if scattered else None),
         options.cooling,
-        options.effort or (2000.0 if swap else 6.0),
+        options.effort or (2000.0 if swap else min(max(AFFORDABLE / cells, 6.0), 40.0)),
         options.tolerance or (1e-6 if scattered else 1e-3),
         critical,
     )
