@@ -1,6 +1,5 @@
 """`geomarkov fit`: the model that a run would use, without the run."""
 
-import warnings
 from collections.abc import Callable
 from functools import partial
 from os import PathLike
@@ -8,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.messages import InputError, Notes, python_notes
 from geomarkov.io.atomic import write_text
 from geomarkov.plot.transiograms import Comparison
 from geomarkov.workflow.api import Source, project_of
@@ -34,10 +33,7 @@ def fit(
     with TemporaryDirectory() as scratch:
         project = project_of(source, settings, Path(scratch))
         folder = None if output is None else Path(output)
-        model = fit_project(project, folder, Notes(), overwrite=overwrite)
-    for text in model.warnings:
-        warnings.warn(text, stacklevel=2)
-    return model
+        return fit_project(project, folder, python_notes(), overwrite=overwrite)
 
 
 def fit_project(

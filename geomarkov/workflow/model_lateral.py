@@ -19,7 +19,7 @@ from geomarkov.stats.proportions import proportions as observed_proportions
 WIDTH_OVER_THICKNESS = 30.0
 # The least mean length in cells, where the data leave it open. Lengths are exponentially
 # distributed, so a mean of three cells is still mostly single cells.
-CELLS_IN_LOGS, CELLS_ON_MAPS = 8.0, 6.0
+CELLS_IN_LOGS, CELLS_ON_MAPS, FEWEST_CELLS = 8.0, 6.0, 3.0
 # Lengths with a smaller relative error than this are kept however few cells they span.
 SHARP = 0.1
 # The share of lateral contacts that ignores the vertical succession.
@@ -137,6 +137,10 @@ def fit_plan(task: LateralTask, notes: Notes) -> Lateral:
         trusted = found.resolved and (is_map or task.trend is None)
         if trusted:
             least = 0.0 if found.spread < SHARP and not found.share else least / 2
+        elif task.trend is None:
+            # Here the chain alone spreads each datum, so it may not outreach what the pairs allow.
+            allowed = np.sqrt(found.lengths.prod()) * np.exp(2 * found.spread)
+            least = float(np.clip(max(allowed, pairs.spacing / 3) / size, FEWEST_CELLS, least))
         if np.sqrt(found.lengths.prod()) * slope_share(found.share, found.scale) < least * size:
             found = fit(pairs, least)
         floored = _floored(found, task, cell, least)

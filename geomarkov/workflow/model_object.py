@@ -1,6 +1,5 @@
 """A model as Python users hold it."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from os import PathLike
@@ -12,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from geomarkov.data.categories import Categories
-from geomarkov.data.messages import InputError, Notes, suggestion
+from geomarkov.data.messages import InputError, Notes, python_notes, suggestion
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.model import forms, spectral
@@ -63,14 +62,12 @@ class Model:
                 "A model without data needs the proportions of two or more categories."
             )
         site = Site(Categories.named(list(settings.proportions or ())), unit=settings.unit or "m")
-        notes, azimuth = Notes(), settings.azimuth
+        notes, azimuth = python_notes(), settings.azimuth
         resolved = resolve_model(
             settings, site, notes, azimuth=azimuth, cell=(1e-9,) * 3, trend=None
         )
         self._hold(resolved, site, azimuth, notes)
         self.settings = self.settings.model_copy(update={"unit": settings.unit})
-        for text in self.warnings:
-            warnings.warn(text, stacklevel=2)
 
     def _hold(
         self, resolved: ModelSettings, site: Site, azimuth: float | None, notes: Notes
