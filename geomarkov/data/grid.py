@@ -1,6 +1,6 @@
 """The rotated grid that is simulated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, Self
 
@@ -57,6 +57,16 @@ class Grid:
     @property
     def is_map(self) -> bool:
         return self.vertical == "none"
+
+    @property
+    def flat(self) -> Self:
+        """The grid as flattened logs see it: `up` stands for the elevation."""
+        if self.datum is None:
+            return self
+        ground = self.ground
+        if ground is not None:
+            ground = self.up_at(np.arange(ground.size).reshape(ground.shape), ground)
+        return replace(self, vertical="elevation", ground=ground, datum=None, stretch=None)
 
     @cached_property
     def active_cells(self) -> int:

@@ -58,7 +58,7 @@ def within(site: Site, grid: Grid) -> Site:
     """The flattened site's data that lie in active cells; a site without data if there are none."""
 
     def inside(points: FloatArray) -> np.ndarray:
-        cell = grid.cell_at(points)
+        cell = grid.flat.cell_at(points)
         return (cell >= 0) & grid.active.ravel()[cell]
 
     if site.logs is not None:

@@ -184,9 +184,9 @@ def _estimate(
                     chosen[i - 1], chosen[i] = chosen[i], chosen[i - 1]
                     i -= 1
 
-            slot = np.int64(key % np.uint64(CACHED_SOLUTIONS))
-            if keys[slot] != key:
-                keys[slot] = key
+            entry = np.int64(key % np.uint64(CACHED_SOLUTIONS))
+            if keys[entry] != key:
+                keys[entry] = key
                 for i in range(found):
                     for j in range(i + 1):
                         a, b = chosen[i], chosen[j]
@@ -201,8 +201,8 @@ def _estimate(
                             for two in range(kinds):
                                 matrix[i * kinds + one, j * kinds + two] = values[used[two]]
                     for one in range(kinds):
-                        solutions[slot, i * kinds + one] = data.residual[chosen[i], used[one]]
-                solve(matrix, solutions[slot : slot + 1], found * kinds)
+                        solutions[entry, i * kinds + one] = data.residual[chosen[i], used[one]]
+                solve(matrix, solutions[entry : entry + 1], found * kinds)
 
             total = usual = lanes.zeros(like)
             for i in range(found):
@@ -214,7 +214,7 @@ def _estimate(
                 ):
                     for one in range(kinds):
                         row = lanes.load(table, rows[corner] + used[one], like)
-                        weight = shares[corner] * solutions[slot, i * kinds + one]
+                        weight = shares[corner] * solutions[entry, i * kinds + one]
                         total = lanes.add(total, lanes.scale(row, weight))
             cell, whole = layer * layer_size + block[column], 0.0
             own = lanes.scale(lanes.load_from(means, cell * categories, like), MOST_SPILL * found)

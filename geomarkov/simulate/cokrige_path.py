@@ -253,7 +253,7 @@ def simulate(
                 for i in range(used):
                     if whole or subset >> i & 1:
                         there, row = cell + lanes.peek(jumps, i), first + i * codes
-                        code = np.int64(lanes.peek(flat, there))
+                        code = lanes.peek(flat, there)
                         if varying:
                             term = _pull(path, row, code, means, there, own, like)
                         else:

@@ -92,13 +92,17 @@ class Quench:
         classes, aim, firmness = self._class_terms(cells, totals)
         filled = np.flatnonzero(self.slab_sizes.any(axis=1))
         keys = random.integers(2**63, size=sweeps, dtype=np.uint64)
+        # A category has a few usual neighbours however many there are; the rest add no error.
+        entries = len(per_pair) * len(totals) * min(len(totals), 4)
         bias, errors = np.zeros_like(aim), []
         for turn in range(sweeps * PHASES):
-            errors.append(np.sqrt(np.mean((pairs.excess * per_pair) ** 2)))
-            surplus = classes.excess.sum(axis=0)
+            errors.append(np.linalg.norm(pairs.excess * per_pair) / np.sqrt(entries))
+            surplus = np.abs(classes.excess.sum(axis=0)) / np.minimum(
+                totals.sum() / 3, 15 * totals + 1
+            )
             stalled = self.targets.trend and turn > PHASES and errors[-1] > STALLED * errors[-3]
             good_enough = max(tolerance, errors[-1] if stalled else 0)
-            if max(errors[-1], 3 * np.abs(surplus).max() / totals.sum()) <= good_enough:
+            if max(errors[-1], surplus.max()) <= good_enough:
                 break
             biased = Terms(classes.weight, classes.excess + bias)
             visit = partial(self._sweep, cells, pairs, biased, keys[turn // PHASES], turn % PHASES)
@@ -131,7 +135,7 @@ class Quench:
         # A small class is one or two bodies, whose make-up rightly differs between realizations.
         firmness = sizes / (SMALL_CLASS + sizes)
         aim = tilted(found + firmness * (self.expected - found), totals, most=10)
-        weight = CLASS_WEIGHT / (aim + 0.01 * sizes + np.clip(totals.sum() / 200, 10, 200))
+        weight = CLASS_WEIGHT / (aim + 0.002 * sizes + np.clip(totals.sum() / 200, 10, 200))
         return Terms(weight, found - aim), aim, firmness
 
     def _sweep(

@@ -127,7 +127,7 @@ def sweep(
     changes, due = 0, 0
     for number in range(chunks):
         chunk = (first + number * leap) % chunks
-        start = visit.start + chunk * visit.chunk
+        start = int(visit.start + chunk * visit.chunk)
         turn = np.int64(scramble(visit.key ^ np.uint64(start)) >> np.uint64(33))
         for cell in range(
             start + (turn + visit.phase) % PHASES, min(start + visit.chunk, visit.stop), PHASES
@@ -143,7 +143,7 @@ def sweep(
                 np.int64(lanes.peek(cells, cell + faces[2])),
                 np.int64(lanes.peek(cells, cell - faces[2])),
             )
-            differs = 0
+            differs = np.int64(0)
             for side in range(6):
                 differs |= touching[side] ^ old
             if not differs:

@@ -17,7 +17,7 @@ from geomarkov.simulate.covariance import CellModel
 from geomarkov.simulate.interface import Problem
 from geomarkov.simulate.padding import Padding
 from geomarkov.simulate.quench import Map, Quench
-from geomarkov.simulate.quench_classes import classify, tilted
+from geomarkov.simulate.quench_classes import MOST_CLASSES, classify, tilted
 from geomarkov.simulate.quench_targets import Targets, local_targets, stationary_targets
 from geomarkov.simulate.streams import generator
 from geomarkov.simulate.tsim import Options
@@ -127,8 +127,10 @@ def _quenches(
     kinds = np.zeros(part.shape, dtype=np.uint16)
     found, first = [], 1
     for label, one in targets.items():
-        own, expected = classify(means[:-SPARE_ROWS], part == label, data)
-        if len(one.lags) == 0 or first + len(expected) > 2**16:
+        own, expected = classify(
+            means[:-SPARE_ROWS], part == label, data, MOST_CLASSES // len(targets)
+        )
+        if len(one.lags) == 0:
             continue
         np.add(own, first - 1, out=kinds, where=own > 0)
         if problem.local is None and len(targets) == 1:
@@ -154,5 +156,5 @@ def _totals(quench: Quench, tolerance: float, random: np.random.Generator) -> Fl
     noise = np.sqrt(expected) * random.standard_normal(expected.shape)
     body = np.minimum(np.maximum(2 / model.decay, 1), model.shape).prod()
     change = (noise - shares * noise.sum(axis=1, keepdims=True)).sum(axis=0) * np.sqrt(body)
-    excess = (np.abs(change) / (np.minimum(tolerance * size, 0.1 * totals) + 1e-9)).max()
+    excess = (np.abs(change) / (np.minimum(tolerance * size, 0.05 * totals) + 1e-9)).max()
     return totals + change * (np.tanh(excess) / excess if excess else 0)

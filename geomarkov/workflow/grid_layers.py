@@ -99,11 +99,9 @@ def layered(span: Span, height: float, settings: GridSettings, site: Site) -> Gr
     plan = span.plan
     if plan.stretch is not None:  # a whole number of layers between the surfaces
         full = float(span.high[plan.active[0]].max())
-        stretch = plan.stretch * full / (math.ceil(round(full / height, 6)) * height)
-        plan, span = (
-            replace(plan, stretch=stretch),
-            replace(span, high=span.high * plan.stretch / stretch),
-        )
+        squeeze = full / (math.ceil(round(full / height, 6)) * height)
+        plan = replace(plan, stretch=plan.stretch * squeeze)
+        span = replace(span, high=span.high / squeeze)
     base, layers = span.layers(height)
     edges = (base + height * np.arange(layers + 1))[:, None, None]
     centres = np.round(edges[:-1] + height / 2, 6)

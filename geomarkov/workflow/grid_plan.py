@@ -40,7 +40,8 @@ class Plan:
         frame = self.frame
         if self.cell is None:
             spare = (counts * cell - self.size) / 2 * (self.centred, 1)
-            frame = Frame(*frame.to_map(-spare).tolist(), frame.azimuth)
+            easting, northing = frame.to_map(-spare).tolist()
+            frame = Frame(easting, northing, frame.azimuth)
         if self.area is None:
             return frame, np.ones(counts[::-1], dtype=bool)
         import shapely
@@ -99,9 +100,9 @@ def plan_of(settings: GridSettings, site: Site, terrain: Terrain) -> Plan:
         line = shapely.linestrings(np.vstack([points, points[:1]]))
         area = shapely.convex_hull(line).buffer(max(settings.margin or 0.0, 1e-3), quad_segs=32)
     turned = Frame(azimuth=azimuth).to_frame(shapely.get_coordinates(area))
-    corner = Frame(azimuth=azimuth).to_map(turned.min(axis=0))
+    easting, northing = Frame(azimuth=azimuth).to_map(turned.min(axis=0)).tolist()
     strike, dip = np.ptp(turned, axis=0).tolist()
-    return Plan(Frame(*corner.tolist(), azimuth), (strike, dip), area, touching=touching)
+    return Plan(Frame(easting, northing, azimuth), (strike, dip), area, touching=touching)
 
 
 def like_plan(path: Path, site: Site, area: Any = None) -> Plan:

@@ -106,7 +106,7 @@ def write_summaries(
 ) -> None:
     """All but the realizations, into `stage`. `result` has its counts, grid and site at hand."""
     text = project_text(prepared.project, result.folder)
-    jobs = [
+    jobs: list[Callable[[], None]] = [
         partial(_write_documents, stage, result, prepared, text),
         partial(archive.save_arrays, stage / "cells" / "counts.npz", counts=result.counts),
         *summary_rasters(stage, result, encoder),
@@ -167,9 +167,8 @@ def write_convergence(path: Path, prepared: Prepared, simulator: Simulator) -> N
 
     project, before = prepared.project, None
     if isinstance(simulator, Finished):
-        before, simulator = (simulator.start, simulator.finish)
-        if project.finish != "anneal":
-            before, simulator = None, before
+        before = simulator.start if project.finish == "anneal" else None
+        simulator = simulator.finish if before else simulator.start
     found = trajectories(prepared.problem, simulator, project.seed, project.realizations, before)
     if found:
         save(convergence_sheet(found), path)

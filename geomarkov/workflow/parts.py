@@ -117,7 +117,7 @@ def _cells_of(zone: ZoneSettings, name: str, whole: Setting, notes: Notes) -> Bo
 def _restricted(whole: Setting, cells: BoolArray) -> Setting:
     grid, trend = replace(whole.grid, active=cells), whole.trend
     if trend is not None:
-        at = grid.cell_at(trend.samples.points)
+        at = grid.flat.cell_at(trend.samples.points)
         inside = (at >= 0) & cells.ravel()[at]
         trend = (
             Trend(trend.samples.select(inside), trend.expected[inside]) if inside.any() else None

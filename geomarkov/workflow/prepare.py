@@ -67,7 +67,7 @@ def lay_out(
         section, site, _ = section_site(project.section, site, notes)
         extent = extent and section_site(section, extent, Notes())[1]
         project = project.changed(section=section)
-        terrain = replace(terrain, line=SectionLine.through(section.line))
+        terrain = replace(terrain, line=SectionLine.through(np.array(section.line)))
     settings, azimuth = choices.grid_choices(project, site, notes)
     settings, grid = lay_grid(settings, extent or site, terrain, notes)
     return Laid(project.changed(grid=settings), site, terrain, grid, azimuth)
@@ -108,9 +108,7 @@ def _local_proportions(
     """Also the trend at the data, in the grid's `up` coordinate."""
     site, grid = laid.site, laid.grid
     if grid.vertical == "surfaces":
-        ground = None if grid.ground is None else (grid.ground - grid.datum) / grid.stretch
-        site = flat
-        grid = replace(grid, vertical="elevation", ground=ground, datum=None, stretch=None)
+        site, grid = flat, grid.flat
     settings, shares, trend = local.resolve_local(laid.project.local_proportions, site, grid, notes)
     if trend is not None and site.logs is not None:
         samples = trend.samples

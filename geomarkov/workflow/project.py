@@ -4,7 +4,10 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
-from geomarkov.simulate import anneal, cmc, mcrf, tsim
+from geomarkov.simulate.anneal import Options as AnnealOptions
+from geomarkov.simulate.cmc import Options as CmcOptions
+from geomarkov.simulate.mcrf import Options as McrfOptions
+from geomarkov.simulate.tsim import Options as TsimOptions
 from geomarkov.workflow.data_settings import CategorySettings, DataSettings
 from geomarkov.workflow.grid_settings import GridSettings, OrientationSettings, ZoneSettings
 from geomarkov.workflow.local_settings import LocalSettings
@@ -15,9 +18,6 @@ from geomarkov.workflow.settings import ProjectPath, Settings
 
 FORMAT = 1
 MOST_REALIZATIONS = 65_535  # what the counts can hold
-
-TsimOptions, McrfOptions = tsim.Options, mcrf.Options
-CmcOptions, AnnealOptions = cmc.Options, anneal.Options
 
 
 class OutputSettings(Settings):

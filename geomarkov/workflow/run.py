@@ -184,16 +184,25 @@ def _affordable(laid: Laid, folder: Path, cores: int, notes: Notes) -> int:
 def _fingerprint(prepared: Prepared) -> str:
     """Names what the realizations depend on: the content of files, not where they lie."""
     project, problem, grid = prepared.project, prepared.problem, prepared.problem.grid
-    unused = {"data": True, "realizations": True, "measure": True, "output": {"polygons"}}
+    unused: Any = {"data": True, "realizations": True, "measure": True, "output": {"polygons"}}
     facts = [__version__, project.model_dump(exclude=unused), repr(grid.frame), grid.bottom]
     text = json.dumps([*facts, prepared.site.crs], sort_keys=True, default=lambda path: "")
     digest = hashlib.sha256(text.encode())
-    arrays = [grid.datum, grid.stretch, problem.local, prepared.start, prepared.site.positions]
+    arrays: list[Any] = [
+        grid.datum,
+        grid.stretch,
+        problem.local,
+        prepared.start,
+        prepared.site.positions,
+    ]
     arrays += [problem.conditioning.cells, problem.conditioning.shares]
     for part in prepared.parts:
         turned = part.problem.turned if part.problem else None
         arrays += [part.cells, turned.part if turned else None]
-        digest.update(repr([(m.azimuth, m.dip) for m in turned.models] if turned else "").encode())
+        if turned:
+            arrays.append(
+                np.array([model.transition(np.array(grid.cell)) for model in turned.models])
+            )
     for array in arrays:
         if array is not None and array.size:
             digest.update(np.ascontiguousarray(array).data.cast("B"))
