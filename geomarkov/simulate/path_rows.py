@@ -16,6 +16,9 @@ from geomarkov.data.types import BoolArray, IntArray
 from geomarkov.simulate.evidence import Evidence, table_at
 from geomarkov.simulate.sequential_draw import ON_GROUND, UNDER_SKY, Steps, empty_steps
 
+# A datum in another row is heard by cell after cell, and the sum would swell its body. Counting
+# the offset along strike this many times over confines its pull to the cells that face it.
+NARROWING = 4
 SETTLED = 200  # rows; steering hard on fewer would overshoot, and leave stripes
 FORWARD, BACKWARD, BOTH_ENDS, MIDDLE, ALTERNATE = range(5)
 ORDERS = {
@@ -57,7 +60,9 @@ class RowPath:
         lines = (np.arange(layers)[::-1] * rows + sections[:, None]).ravel()
         block = max(1, 4096 // columns)
         steps = empty_steps(block * columns)
-        walk = Walk(active, known, np.asarray(known.any(axis=0)), self.reach, self.aspect)
+        walk = Walk(
+            active, known, np.asarray(known.any(axis=0)), self.reach, self.aspect / NARROWING
+        )
         done = 0
         while done < len(lines):
             part = lines[done : done + min(block, 1 + done // 64)]
@@ -200,7 +205,8 @@ def _link_row(
             strike, dip = across[side, column, 0], across[side, column, 1]
             if dip:
                 neighbours[step, count] = cell + dip * columns + strike
-                tables[step, count] = table_at(on_axis, off_axis, strike, dip, 0)
+                aside = min(max(NARROWING * strike, 1 - columns), columns - 1)
+                tables[step, count] = table_at(on_axis, off_axis, aside, dip, 0)
                 count += 1
                 beside |= strike == 0 and abs(dip) == 1
         kind += beside
