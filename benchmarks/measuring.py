@@ -18,9 +18,9 @@ from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.io.tprogs.gameas import upward_text
 from geomarkov.stats.direction import Lags
-from geomarkov.workflow.measure_settings import MeasureSettings
-from geomarkov.workflow.measure_site import measure_site
-from geomarkov.workflow.tprogs_gameas import run_gameas
+from geomarkov.workflow.measure.settings import MeasureSettings
+from geomarkov.workflow.measure.site import measure_site
+from geomarkov.workflow.tprogs.gameas import run_gameas
 
 CATEGORIES = Categories.named("abcd")
 BEDS = 20

@@ -11,6 +11,7 @@ samples, or on every unsampled pixel of the true map.
 import argparse
 import json
 import time
+import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -26,7 +27,7 @@ from geomarkov.data.samples import Samples
 from geomarkov.ensemble.validation import Forecast
 from geomarkov.stats.beds import mean_thicknesses
 from geomarkov.workflow.model_build import build_model
-from geomarkov.workflow.project_file import open_project
+from geomarkov.workflow.project.file import open_project
 from geomarkov.workflow.run import run
 from geomarkov.workflow.validation_design import design_of
 
@@ -167,6 +168,7 @@ def main():
     parser.add_argument("--realizations", type=int)
     parser.add_argument("--keep", type=Path, help="folder for each fold's arrays, to resume from")
     options = parser.parse_args()
+    warnings.filterwarnings("ignore", module="geomarkov")
     settings = {"method": options.method, "realizations": options.realizations, "workers": 1}
 
     ratios, logs = [], []

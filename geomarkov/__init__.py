@@ -14,36 +14,36 @@ if TYPE_CHECKING:
     from geomarkov.io.result import Result
     from geomarkov.workflow.check import check
     from geomarkov.workflow.connectivity import connectivity
-    from geomarkov.workflow.export import export, to_xarray
+    from geomarkov.workflow.export.formats import export, to_xarray
     from geomarkov.workflow.fit import fit
-    from geomarkov.workflow.measure import Measurements, measure
+    from geomarkov.workflow.measure.results import Measurements, measure
     from geomarkov.workflow.model_object import Model
-    from geomarkov.workflow.plot import draw
+    from geomarkov.workflow.plot.draw import draw
     from geomarkov.workflow.run import run
-    from geomarkov.workflow.section_run import section
+    from geomarkov.workflow.section.run import section
     from geomarkov.workflow.suggest import suggest
-    from geomarkov.workflow.tprogs import tprogs
+    from geomarkov.workflow.tprogs.programs import tprogs
     from geomarkov.workflow.validate import validate
     from geomarkov.workflow.validation_result import Validation
 
 # Each is imported when first used, so that `geomarkov --help` loads nothing heavy.
 _HOMES = {
     "InputError": "data.messages",
-    "Measurements": "workflow.measure",
+    "Measurements": "workflow.measure.results",
     "Model": "workflow.model_object",
     "Result": "io.result",
     "Validation": "workflow.validation_result",
     "check": "workflow.check",
     "connectivity": "workflow.connectivity",
-    "draw": "workflow.plot",
-    "export": "workflow.export",
+    "draw": "workflow.plot.draw",
+    "export": "workflow.export.formats",
     "fit": "workflow.fit",
-    "measure": "workflow.measure",
+    "measure": "workflow.measure.results",
     "run": "workflow.run",
-    "section": "workflow.section_run",
+    "section": "workflow.section.run",
     "suggest": "workflow.suggest",
-    "to_xarray": "workflow.export",
-    "tprogs": "workflow.tprogs",
+    "to_xarray": "workflow.export.formats",
+    "tprogs": "workflow.tprogs.programs",
     "validate": "workflow.validate",
 }
 

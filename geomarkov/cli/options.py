@@ -11,7 +11,7 @@ import click
 from geomarkov.cli.data_options import DATA_KEYS, Command, data_options
 
 if TYPE_CHECKING:
-    from geomarkov.workflow.project import Project
+    from geomarkov.workflow.project.schema import Project
 
 FILE = click.Path(path_type=Path)
 
@@ -90,7 +90,7 @@ def run_options(command: Command) -> Command:
 
 def overrides_from(options: dict[str, Any]) -> dict[str, Any]:
     """The options that were given, arranged like a project file."""
-    from geomarkov.workflow.project_file import merged
+    from geomarkov.workflow.project.file import merged
 
     overrides: dict[str, Any] = {}
     for key, table in _TABLES.items():
@@ -100,6 +100,6 @@ def overrides_from(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def project_from(options: dict[str, Any]) -> "Project":
-    from geomarkov.workflow.project_file import open_project
+    from geomarkov.workflow.project.file import open_project
 
     return open_project(options["source"], overrides_from(options))

@@ -12,7 +12,7 @@ from geomarkov.data.conditioning import Conditioning
 from geomarkov.data.types import BoolArray, FloatArray, ShareArray
 from geomarkov.simulate.quench_sweep import Kinds
 
-LEVELS = 10  # of the likeliest category's chance
+LEVELS = 16  # of the likeliest category's chance
 RESTS = 3  # of what the two likeliest leave
 MOST_CLASSES = 2**16 - 1
 

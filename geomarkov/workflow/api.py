@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from geomarkov.data.messages import InputError
-from geomarkov.workflow.data_settings import DataSettings
-from geomarkov.workflow.grid_settings import GridSettings
-from geomarkov.workflow.project import OutputSettings, Project
-from geomarkov.workflow.project_file import open_project
+from geomarkov.workflow.grid.settings import GridSettings
+from geomarkov.workflow.load.settings import DataSettings
+from geomarkov.workflow.project.file import open_project
+from geomarkov.workflow.project.schema import OutputSettings, Project
 
 if TYPE_CHECKING:
     import pandas as pd

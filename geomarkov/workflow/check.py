@@ -15,9 +15,9 @@ from geomarkov.data.cleaning_problems import Kind, Problem
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.io.shapes import write_layer
 from geomarkov.workflow.api import Source, project_of
-from geomarkov.workflow.load import first_error, read_site
-from geomarkov.workflow.load_reading import Reading
-from geomarkov.workflow.project import Project
+from geomarkov.workflow.load.reading import Reading
+from geomarkov.workflow.load.site import first_error, read_site
+from geomarkov.workflow.project.schema import Project
 
 LAYER = "problems"
 _SEVERITIES = ("error", "warning", "note")

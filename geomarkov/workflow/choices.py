@@ -7,10 +7,10 @@ import numpy as np
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
 from geomarkov.workflow import local, modelling
-from geomarkov.workflow.data_settings import CategorySettings
-from geomarkov.workflow.grid_settings import GridSettings
+from geomarkov.workflow.grid.settings import GridSettings
+from geomarkov.workflow.load.settings import CategorySettings
 from geomarkov.workflow.model_file import with_saved
-from geomarkov.workflow.project import Project
+from geomarkov.workflow.project.schema import Project
 
 
 def check_combination(project: Project) -> None:
@@ -76,7 +76,7 @@ def grid_choices(project: Project, site: Site, notes: Notes) -> tuple[GridSettin
     if project.section is not None:
         return settings, None
     if settings.like is not None:
-        from geomarkov.workflow.grid_plan import like_plan
+        from geomarkov.workflow.grid.plan import like_plan
 
         own = like_plan(settings.like, site).frame.azimuth
         if settings.azimuth is not None and abs((settings.azimuth - own + 180) % 360 - 180) > 1e-6:
@@ -100,7 +100,7 @@ def _from_the_input(project: Project, site: Site, notes: Notes) -> dict[str, Any
     grid, data = project.grid, project.data
     if grid.cell or grid.like or grid.azimuth or site.logs is not None:
         return {}
-    from geomarkov.workflow.grid_plan import shares_crs
+    from geomarkov.workflow.grid.plan import shares_crs
 
     if project.start is not None and shares_crs(project.start, site):
         return {"like": project.start}

@@ -27,7 +27,7 @@ from geomarkov.io.export.screens import read_screens
 from geomarkov.io.export.selection import Selection
 from geomarkov.io.export.tables import csv_text, write_layer
 from geomarkov.io.result import Result
-from geomarkov.workflow.export_inputs import (
+from geomarkov.workflow.export.inputs import (
     File,
     Numbers,
     Plan,

@@ -14,7 +14,7 @@ from geomarkov.workflow.api import Source, project_of
 from geomarkov.workflow.model_file import is_edited
 from geomarkov.workflow.model_object import Model
 from geomarkov.workflow.prepare import prepare
-from geomarkov.workflow.project import Project
+from geomarkov.workflow.project.schema import Project
 
 
 def fit(

@@ -13,14 +13,14 @@ from geomarkov.data.cleaning_text import folded
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.io.atomic import write_text
 from geomarkov.io.reading.files import existing, is_raster
-from geomarkov.workflow.data_settings import CategorySettings, DataSettings
-from geomarkov.workflow.load import load_site
-from geomarkov.workflow.load_categories import category_column, description_key, whole_number
-from geomarkov.workflow.load_levels import find_ends
-from geomarkov.workflow.load_reading import Reading
-from geomarkov.workflow.load_tables import open_tables
-from geomarkov.workflow.project import Project
-from geomarkov.workflow.project_text import project_text
+from geomarkov.workflow.load.categories import category_column, description_key, whole_number
+from geomarkov.workflow.load.levels import find_ends
+from geomarkov.workflow.load.reading import Reading
+from geomarkov.workflow.load.settings import CategorySettings, DataSettings
+from geomarkov.workflow.load.site import load_site
+from geomarkov.workflow.load.tables import open_tables
+from geomarkov.workflow.project.schema import Project
+from geomarkov.workflow.project.text import project_text
 
 # More descriptions than this get a table of groups. Maps have long legends by nature.
 MOST_UNGROUPED_IN_LOGS, MOST_UNGROUPED_ON_MAPS = 12, 40

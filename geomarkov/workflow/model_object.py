@@ -18,7 +18,7 @@ from geomarkov.model import forms, spectral
 from geomarkov.workflow.model_file import save_model, with_saved
 from geomarkov.workflow.model_settings import DIRECTIONS, ModelSettings
 from geomarkov.workflow.modelling import build_model, resolve_model
-from geomarkov.workflow.project_file import validated
+from geomarkov.workflow.project.file import validated
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

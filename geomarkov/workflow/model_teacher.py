@@ -10,8 +10,8 @@ from geomarkov.data.categories import Categories
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.site import Site
 from geomarkov.io.reading.files import existing
-from geomarkov.workflow.data_settings import DataSettings
-from geomarkov.workflow.load import load_site
+from geomarkov.workflow.load.settings import DataSettings
+from geomarkov.workflow.load.site import load_site
 
 
 @lru_cache(maxsize=1)

@@ -9,9 +9,9 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.types import FloatArray
 from geomarkov.simulate.oriented import turn
-from geomarkov.workflow.grid_settings import OrientationSettings
+from geomarkov.workflow.grid.settings import OrientationSettings
+from geomarkov.workflow.grid.terrain import Terrain
 from geomarkov.workflow.parts import Part
-from geomarkov.workflow.terrain import Terrain
 
 STEEPEST = 80.0
 

@@ -27,7 +27,7 @@ from geomarkov.simulate.interface import Simulator
 from geomarkov.workflow.engine import in_threads
 from geomarkov.workflow.folder import realization_files
 from geomarkov.workflow.prepare import Prepared
-from geomarkov.workflow.project_text import project_text
+from geomarkov.workflow.project.text import project_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,7 +179,7 @@ def _write_documents(stage: Path, result: Result, prepared: Prepared, text: str)
 
     project, problem = prepared.project, prepared.problem
     if project.section is not None:
-        from geomarkov.workflow.section import write_section
+        from geomarkov.workflow.section.steps import write_section
 
         write_section(stage, result, project.section, prepared.terrain.crs)
     if problem.grid.is_map:

@@ -13,11 +13,11 @@ from geomarkov.data.types import BoolArray, IntArray, ShareArray
 from geomarkov.model.trend import Trend
 from geomarkov.simulate.interface import Problem
 from geomarkov.simulate.tilt import logged_mean, tilt
-from geomarkov.workflow.grid_settings import ZoneSettings
+from geomarkov.workflow.grid.settings import ZoneSettings
+from geomarkov.workflow.grid.terrain import Terrain, sources_text
 from geomarkov.workflow.model_settings import ModelSettings
 from geomarkov.workflow.modelling import build_model, resolve_model
-from geomarkov.workflow.project import Project
-from geomarkov.workflow.terrain import Terrain, sources_text
+from geomarkov.workflow.project.schema import Project
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,14 +14,14 @@ from geomarkov.data.types import CellArray, ShareArray
 from geomarkov.model.trend import Trend
 from geomarkov.simulate.interface import Problem, Simulator
 from geomarkov.workflow import choices, local
-from geomarkov.workflow.gridding import lay_grid
-from geomarkov.workflow.load import load_site
+from geomarkov.workflow.grid.lay import lay_grid
+from geomarkov.workflow.grid.terrain import Terrain, sources_text
+from geomarkov.workflow.load.site import load_site
 from geomarkov.workflow.orientation import oriented
 from geomarkov.workflow.parts import Part, Setting, split
-from geomarkov.workflow.project import Project
+from geomarkov.workflow.project.schema import Project
 from geomarkov.workflow.simulators import simulator_of
 from geomarkov.workflow.start import read_start
-from geomarkov.workflow.terrain import Terrain, sources_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ def lay_out(
     project = choices.with_reach(choices.with_categories(project, site))
     terrain = Terrain(site.crs, site.unit, project.data)
     if project.section is not None:
-        from geomarkov.workflow.section import section_site
+        from geomarkov.workflow.section.steps import section_site
 
         section, site, _ = section_site(project.section, site, notes)
         extent = extent and section_site(section, extent, Notes())[1]

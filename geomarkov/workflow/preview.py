@@ -1,6 +1,6 @@
 """Answers to the QGIS plugin's docks, from a process that stays alive between them.
 
-A request is a JSON object whose key "request" is "model", "save", "section", "profile" or "wake".
+A request is a JSON object whose "request" is model, grid, save, section, profile or wake.
 The plugin and the engine share a version, so this protocol is private to the two.
 """
 
@@ -35,7 +35,7 @@ class Preview:
 
     def _answer(self, request: dict[str, Any]) -> dict[str, Any]:
         kind = request.get("request")
-        if kind in ("model", "save"):
+        if kind in ("model", "grid", "save"):
             return self._model(request)
         looks = import_module("geomarkov.workflow.preview_run")
         if kind == "wake":  # matplotlib loads while the user draws the line
@@ -54,6 +54,8 @@ class Preview:
             self._draft = Draft(Path(request["source"]), request.get("data") or {})
             self._draft_key = key
         edits = request.get("edits") or {}
+        if request["request"] == "grid":
+            return self._draft.outline(edits)
         if request["request"] == "save":
             self._draft.save(edits, Path(request["path"]), request.get("data_path"))
         return self._draft.describe(edits)

@@ -16,14 +16,15 @@ from geomarkov.io.atomic import write_text
 from geomarkov.plot.transiograms import Comparison
 from geomarkov.simulate.interface import Problem
 from geomarkov.workflow import choices
-from geomarkov.workflow.load import load_site
+from geomarkov.workflow.load.site import load_site
 from geomarkov.workflow.model_given import read_given
 from geomarkov.workflow.model_settings import DIRECTIONS, ModelSettings
 from geomarkov.workflow.parts import Setting, split
-from geomarkov.workflow.prepare import lay_out, setting_of
-from geomarkov.workflow.project import Project
-from geomarkov.workflow.project_file import open_project, project_text, validated
+from geomarkov.workflow.prepare import Laid, lay_out, setting_of
+from geomarkov.workflow.project.file import open_project, project_text, validated
+from geomarkov.workflow.project.schema import Project
 
+CURVES = {"dot": "data", "line": "model", "dashes": "trend"}  # by how the report draws them
 MOST_LINES = 120  # drawn across the grid, along each axis
 
 # "azimuth", "cell", and by category "proportion", "strike", "dip" and "vertical" (mean lengths).
@@ -81,13 +82,20 @@ class Draft:
             )
         write_text(path, project_text(project, path.parent))
 
+    def outline(self, edits: Edits) -> dict[str, Any]:
+        laid = self._laid(_of_the_grid(edits), Notes())
+        return _outline(laid.grid, self._site, on_map=laid.project.section is None)
+
+    def _laid(self, own: Edits, notes: Notes) -> Laid:
+        settings = self._project.grid
+        grid = validated(type(settings), settings.model_dump(exclude_none=True) | own, None)
+        return lay_out(self._project.changed(grid=grid), notes, self._site)
+
     def _grid_for(self, edits: Edits) -> _Gridded:
-        own: Edits = {key: edits[key] for key in ("azimuth", "cell") if key in edits}
+        own = _of_the_grid(edits)
         if self._gridded is None or self._gridded.edits != own:
-            notes, settings = _continued(self._notes), self._project.grid
-            grid = validated(type(settings), settings.model_dump(exclude_none=True) | own, None)
-            laid = lay_out(self._project.changed(grid=grid), notes, self._site)
-            self._gridded = _Gridded(own, *setting_of(laid, notes), notes)
+            notes = _continued(self._notes)
+            self._gridded = _Gridded(own, *setting_of(self._laid(own, notes), notes), notes)
         return self._gridded
 
     def _fitted(self, edits: Edits) -> tuple[_Gridded, Project, Problem, Notes]:
@@ -108,15 +116,20 @@ class Draft:
 
 
 def _fit(gridded: _Gridded, model: ModelSettings, edits: Edits) -> tuple[Project, Problem, Notes]:
-    notes, project = _continued(gridded.notes), gridded.project.changed(model=_edited(model, edits))
+    model = _edited(model, edits, gridded.setting.site.categories.names)
+    notes, project = _continued(gridded.notes), gridded.project.changed(model=model)
     return *split(project, gridded.setting, notes)[:2], notes
+
+
+def _of_the_grid(edits: Edits) -> Edits:
+    return {key: edits[key] for key in ("azimuth", "cell") if key in edits}
 
 
 def _continued(notes: Notes) -> Notes:
     return Notes(list(notes.choices), list(notes.warnings))
 
 
-def _edited(model: ModelSettings, edits: Edits) -> ModelSettings:
+def _edited(model: ModelSettings, edits: Edits, names: tuple[str, ...]) -> ModelSettings:
     """Proportions that the project gives make room for the edited ones."""
     keys = model.model_dump(exclude_none=True)
     if shares := edits.get("proportion"):
@@ -125,7 +138,11 @@ def _edited(model: ModelSettings, edits: Edits) -> ModelSettings:
         before = 1 - sum(share for name, share in given.items() if name in shares)
         scale = min(1 - sum(shares.values()), 1) / before if before > 0 else 0
         scaled = {name: round(share * scale, 6) for name, share in others.items() if scale > 0}
-        keys["proportions"] = scaled | shares
+        shares = scaled | shares
+        missing = [name for name in names if name not in shares]
+        if len(missing) == 1 and scale > 0:  # a project file has to name the last one too
+            shares[missing[0]] = round(1 - sum(shares.values()), 6)
+        keys["proportions"] = shares
     for direction in DIRECTIONS:
         if edits.get(direction):
             table = keys.setdefault(direction, {})
@@ -166,20 +183,16 @@ def _following(given: ModelSettings, resolved: ModelSettings, site: Site, index:
 
 
 def _curves(gridded: _Gridded, problem: Problem) -> dict[str, Any]:
-    """The curves of the report. "trend" is the model together with its local proportions."""
+    """The curves of the report, without measuring the data again for each edit of the model."""
+    grid, model, local = problem.grid, problem.model, problem.local
     if gridded.comparison is None:
-        gridded.comparison = Comparison.of(problem.site, problem.grid, problem.model)
-    comparison = replace(gridded.comparison, model=problem.model)
-    curves = {
-        axis: {one.label: _curve(one.lags, one.values) for one in drawn}
+        gridded.comparison = Comparison.of(problem.site, grid, model, local)
+    expected = reproduce((), grid, model, local, gridded.comparison.reach)
+    comparison = replace(gridded.comparison, model=model, reproduced=expected)
+    return {
+        axis: {CURVES[one.symbol]: _curve(one.lags, one.values) for one in drawn}
         for axis, drawn in comparison.matrices().items()
     }
-    if problem.local is not None:
-        lateral = {axis: reach for axis, reach in comparison.reach.items() if axis != "vertical"}
-        start = np.eye(len(problem.model.proportions))[None]
-        for axis, one in reproduce((), problem.grid, problem.model, problem.local, lateral).items():
-            curves[axis]["trend"] = _curve(np.append(0, one.lags), np.vstack([start, one.expected]))
-    return curves
 
 
 def _curve(lags: FloatArray, values: FloatArray) -> dict[str, Any]:

@@ -12,9 +12,9 @@ from geomarkov.ensemble.probability import probability
 from geomarkov.io.result import Result
 from geomarkov.plot.figure import save
 from geomarkov.plot.marks import Axis
-from geomarkov.workflow.plot_choices import Choices
-from geomarkov.workflow.plot_figures import FIGURES, Run
-from geomarkov.workflow.project_file import validated
+from geomarkov.workflow.plot.choices import Choices
+from geomarkov.workflow.plot.figures import FIGURES, Run
+from geomarkov.workflow.project.file import validated
 
 
 def section_picture(result: Result, request: dict[str, Any]) -> dict[str, Any]:

@@ -26,7 +26,7 @@ from geomarkov.workflow.compiling import saying_when_compiling
 from geomarkov.workflow.folder import claimed, realization_files
 from geomarkov.workflow.outputs import Encoder, summary_of, write_convergence, write_summaries
 from geomarkov.workflow.prepare import Laid, Prepared, lay_out, settle, simulator_for
-from geomarkov.workflow.project import Project
+from geomarkov.workflow.project.schema import Project
 
 Progress = Callable[[str, int, int], None]
 

@@ -13,7 +13,7 @@ from geomarkov.simulate.tilt import tilt
 from geomarkov.workflow.model_settings import ModelSettings
 from geomarkov.workflow.modelling import draw_model
 from geomarkov.workflow.parts import Part
-from geomarkov.workflow.project import Project
+from geomarkov.workflow.project.schema import Project
 
 
 def simulator_of(

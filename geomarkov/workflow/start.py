@@ -8,7 +8,7 @@ from geomarkov.data.categories import Categories
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.types import CellArray
-from geomarkov.workflow.terrain import Terrain
+from geomarkov.workflow.grid.terrain import Terrain
 
 
 def read_start(

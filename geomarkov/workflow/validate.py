@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 
 from geomarkov.data.grid import Grid, cell_number
-from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.messages import InputError, Notes, python_notes
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.ensemble.validation import Forecast
 from geomarkov.ensemble.validation_baselines import baselines
 from geomarkov.ensemble.validation_verdict import Contest
 from geomarkov.workflow.api import Source, project_of
+from geomarkov.workflow.compiling import saying_when_compiling
 from geomarkov.workflow.engine import Job, simulate
 from geomarkov.workflow.prepare import prepare, simulator_for
-from geomarkov.workflow.project import Project
-from geomarkov.workflow.run import Progress, saying_when_compiling
+from geomarkov.workflow.project.schema import Project
+from geomarkov.workflow.run import Progress
 from geomarkov.workflow.validation_design import Design, HoldOut, Rivals, contenders, design_of
 from geomarkov.workflow.validation_result import Validation, check_folder, tabulate, write_folder
 
@@ -53,6 +54,7 @@ def validate(
             hold_out=hold_out,
             block_size=block_size,
             compare=compare,
+            notes=python_notes(),
             workers=workers,
             overwrite=overwrite,
             progress=progress,

@@ -17,10 +17,10 @@ from geomarkov.model.local.evidence import MOST_MAP_SAMPLES
 from geomarkov.plot.marks import number, round_step
 from geomarkov.simulate.interface import METHODS
 from geomarkov.workflow import choices
-from geomarkov.workflow.load import load_site
+from geomarkov.workflow.load.site import load_site
 from geomarkov.workflow.local_settings import LocalSettings
-from geomarkov.workflow.project import Project
-from geomarkov.workflow.project_file import merged, open_project, validated
+from geomarkov.workflow.project.file import merged, open_project, validated
+from geomarkov.workflow.project.schema import Project
 
 HoldOut = Literal["auto", "holes", "blocks"]
 Rivals = str | Sequence[str | PathLike[str]] | Mapping[str, Mapping[str, Any]]
@@ -56,7 +56,7 @@ def design_of(
     site, data = load_site(project.data, choices.named_categories(project), notes)
     project, seen = project.changed(data=data), site
     if project.section is not None:
-        from geomarkov.workflow.section import section_site
+        from geomarkov.workflow.section.steps import section_site
 
         section, seen, _ = section_site(project.section, site, notes)
         project = project.changed(section=section)

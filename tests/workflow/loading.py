@@ -9,8 +9,8 @@ import rasterio
 
 from geomarkov.data.messages import Notes
 from geomarkov.data.site import Site
-from geomarkov.workflow.data_settings import CategorySettings, DataSettings
-from geomarkov.workflow.load import load_site
+from geomarkov.workflow.load.settings import CategorySettings, DataSettings
+from geomarkov.workflow.load.site import load_site
 
 UTM = "EPSG:32633"
 EAST, NORTH = 500_000.0, 5_000_000.0

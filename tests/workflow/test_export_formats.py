@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from geomarkov.data.messages import InputError
 from geomarkov.data.site import Site
-from geomarkov.workflow.export import export, to_xarray
+from geomarkov.workflow.export.formats import export, to_xarray
 from tests.small_runs import (
     PROPERTIES,
     SOILS,

@@ -5,7 +5,7 @@ import pytest
 import rasterio
 
 from geomarkov.data.messages import InputError, Notes
-from geomarkov.workflow.export import export
+from geomarkov.workflow.export.formats import export
 from tests.small_runs import (
     ORIGIN,
     PROPERTIES,

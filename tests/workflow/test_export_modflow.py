@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from geomarkov.data.messages import InputError, Notes
-from geomarkov.workflow.export import export
+from geomarkov.workflow.export.formats import export
 from tests.small_runs import PROPERTIES, box, finished_run, flat, undulating, values_of
 from tests.workflow.modflow import ends, inflow, load, run_program
 

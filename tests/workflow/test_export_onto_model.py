@@ -6,7 +6,7 @@ import pytest
 from pyproj import Transformer
 
 from geomarkov.data.messages import InputError, Notes
-from geomarkov.workflow.export import export
+from geomarkov.workflow.export.formats import export
 from tests.small_runs import ORIGIN, PROPERTIES, box, finished_run, noise, values_of
 from tests.workflow.modflow import ends, inflow, load, own_mf6, own_nwt, run_program
 

@@ -15,7 +15,7 @@ from geomarkov.data.messages import InputError, Notes
 from geomarkov.stats.beds import contact_counts
 from geomarkov.workflow.api import project_of
 from geomarkov.workflow.engine import count_realizations
-from geomarkov.workflow.export import export
+from geomarkov.workflow.export.formats import export
 from geomarkov.workflow.prepare import lay_out, prepare, simulator_for
 from geomarkov.workflow.run import run
 from tests.workflow.loading import (

@@ -79,7 +79,7 @@ def test_polygons_are_read_on_a_lattice_and_the_smaller_one_wins(tmp_path):
 
 
 def test_polygons_get_a_round_spacing(tmp_path, monkeypatch):
-    monkeypatch.setattr("geomarkov.workflow.load_map.LATTICE_POINTS", 900)
+    monkeypatch.setattr("geomarkov.workflow.load.map.LATTICE_POINTS", 900)
     shapes = [shapely.box(15, 45, 15.01, 45.01), shapely.box(15.01, 45, 15.02, 45.01)]
     layer = gpd.GeoDataFrame({"class": [1, 2]}, geometry=shapes, crs=4326)
     loaded = load(save(layer, tmp_path / "map.geojson"))

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from geomarkov.cli.main import cli
 from geomarkov.data.messages import InputError
-from geomarkov.workflow.measure import measure
+from geomarkov.workflow.measure.results import measure
 from tests.stats.chains import chain_logs
 
 NAMES = np.array(["gravel", "sand", "<b>clay"])

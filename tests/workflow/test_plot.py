@@ -13,7 +13,7 @@ from geomarkov.cli.main import cli
 from geomarkov.data.messages import InputError
 from geomarkov.io.cells import save_site
 from geomarkov.report.page import write_report
-from geomarkov.workflow.plot import draw
+from geomarkov.workflow.plot.draw import draw
 from tests.finished import FRAME, draped_grid, even_model, finished, map_grid
 
 LINE = FRAME.to_map(np.array([[20.0, 20], [140, 180], [260, 20]]))  # 400 m

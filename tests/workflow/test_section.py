@@ -8,9 +8,9 @@ from click.testing import CliRunner
 from geomarkov.cli.main import cli
 from geomarkov.data.messages import InputError
 from geomarkov.io.result import Result
-from geomarkov.workflow.section_line import read_line
-from geomarkov.workflow.section_run import section
-from geomarkov.workflow.section_settings import SectionSettings
+from geomarkov.workflow.section.line import read_line
+from geomarkov.workflow.section.run import section
+from geomarkov.workflow.section.settings import SectionSettings
 
 ORIGIN = np.array([500_000.0, 5_000_000.0])
 LINE = ORIGIN + np.array([[0, 0], [200, 0], [200, 100]])

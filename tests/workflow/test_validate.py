@@ -11,7 +11,7 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.ensemble.validation_baselines import baselines
 from geomarkov.workflow import validate as module
-from geomarkov.workflow.project_file import open_project
+from geomarkov.workflow.project.file import open_project
 from geomarkov.workflow.validate import cells_at, validate
 from geomarkov.workflow.validation_design import design_of
 from tests.model.local.sites import drilled, sampled, undulating

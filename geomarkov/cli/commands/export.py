@@ -22,7 +22,7 @@ def _properties(required: bool = False) -> Any:
 
 
 def _export(format: Any, run: Path, output: Path, progress_format: str, **options: Any) -> None:
-    from geomarkov.workflow.export import export
+    from geomarkov.workflow.export.formats import export
 
     with reporter(progress_format) as out:
         out.done(export(format, run, output, notes=out.notes, progress=out.progress, **options))

@@ -38,7 +38,7 @@ def command(
     picture for each direction.
     """
     from geomarkov.workflow.fit import fit_project
-    from geomarkov.workflow.project_file import open_project
+    from geomarkov.workflow.project.file import open_project
 
     overrides = overrides_from(options)
     if stationary:

@@ -24,7 +24,7 @@ def command(output: Path, overwrite: bool, progress_format: str, **options: Any)
     INPUT is a data file or a project file. The line comes from --line or the project's [section]
     table. Two sizes in --cell are a cell's length and height.
     """
-    from geomarkov.workflow.project_file import open_project
+    from geomarkov.workflow.project.file import open_project
     from geomarkov.workflow.run import run_project
 
     source, overrides = options["source"], overrides_from(options)

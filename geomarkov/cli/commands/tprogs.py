@@ -28,7 +28,7 @@ def command() -> None:
 @progress_option
 def gameas(parameters: Path, progress_format: str) -> None:
     """Measure transition probabilities and other statistics."""
-    from geomarkov.workflow.tprogs_gameas import run_gameas
+    from geomarkov.workflow.tprogs.gameas import run_gameas
 
     with reporter(progress_format) as out:
         out.done(run_gameas(parameters, out.notes))
@@ -39,7 +39,7 @@ def gameas(parameters: Path, progress_format: str) -> None:
 @progress_option
 def mcmod(parameters: Path, progress_format: str) -> None:
     """Build 1-D and 3-D Markov chain models."""
-    from geomarkov.workflow.tprogs_mcmod import run_mcmod
+    from geomarkov.workflow.tprogs.mcmod import run_mcmod
 
     with reporter(progress_format) as out:
         out.done(run_mcmod(parameters, out.notes))
@@ -54,7 +54,7 @@ def mcmod(parameters: Path, progress_format: str) -> None:
 def tsim(parameters: Path, workers: int | None, progress_format: str) -> None:
     """Simulate realizations, or quench existing ones."""
     from geomarkov.workflow.compiling import saying_when_compiling
-    from geomarkov.workflow.tprogs_tsim import run_tsim
+    from geomarkov.workflow.tprogs.tsim import run_tsim
 
     with reporter(progress_format) as out, saying_when_compiling(out.notes):
         paths = run_tsim(parameters, out.notes, workers, out.progress)
@@ -67,7 +67,7 @@ def tsim(parameters: Path, workers: int | None, progress_format: str) -> None:
 @progress_option
 def grafxx(parameters: Path, output: Path | None, progress_format: str) -> None:
     """Draw a matrix of graphs."""
-    from geomarkov.workflow.tprogs_pictures import run_grafxx
+    from geomarkov.workflow.tprogs.pictures import run_grafxx
 
     with reporter(progress_format) as out:
         out.done(run_grafxx(parameters, out.notes, output))
@@ -79,7 +79,7 @@ def grafxx(parameters: Path, output: Path | None, progress_format: str) -> None:
 @progress_option
 def chunk(parameters: Path, output: Path | None, progress_format: str) -> None:
     """Draw a realization as blocks."""
-    from geomarkov.workflow.tprogs_pictures import run_chunk
+    from geomarkov.workflow.tprogs.pictures import run_chunk
 
     with reporter(progress_format) as out:
         out.done(run_chunk(parameters, out.notes, output))
@@ -121,7 +121,7 @@ def project(
     progress_format: str,
 ) -> None:
     """Turn a TSIM file, its model and its data into a project file."""
-    from geomarkov.workflow.tprogs_project import write_project
+    from geomarkov.workflow.tprogs.project import write_project
 
     with reporter(progress_format) as out:
         path = write_project(parameters, out.notes, output, model, crs, overwrite)

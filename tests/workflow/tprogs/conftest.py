@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from geomarkov.data.messages import Notes
-from geomarkov.workflow.tprogs_mcmod import run_mcmod
+from geomarkov.workflow.tprogs.mcmod import run_mcmod
 from tests.io.tprogs.files import SET
 
 

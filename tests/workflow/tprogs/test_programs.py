@@ -15,9 +15,9 @@ from geomarkov.cli.main import cli
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.io.tprogs.geoeas import read_table
 from geomarkov.io.tprogs.grids import read_grid
-from geomarkov.workflow import tprogs_pictures
-from geomarkov.workflow.tprogs_gameas import run_gameas
-from geomarkov.workflow.tprogs_mcmod import run_mcmod
+from geomarkov.workflow.tprogs import pictures as tprogs_pictures
+from geomarkov.workflow.tprogs.gameas import run_gameas
+from geomarkov.workflow.tprogs.mcmod import run_mcmod
 from tests.io.tprogs.files import SET, edit, fortran_grid
 
 MCMOD, GAMEAS = Path("mcmod.par"), Path("gameas.par")

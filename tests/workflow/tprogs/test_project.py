@@ -15,12 +15,12 @@ from geomarkov.io.tprogs.grids import read_grid
 from geomarkov.io.tprogs.lag_table import read_lag_table
 from geomarkov.io.tprogs.tsim import read_tsim
 from geomarkov.workflow.prepare import prepare
-from geomarkov.workflow.project_file import open_project
-from geomarkov.workflow.tprogs_export import export_tprogs
-from geomarkov.workflow.tprogs_gameas import run_gameas
-from geomarkov.workflow.tprogs_mcmod import run_mcmod
-from geomarkov.workflow.tprogs_project import write_project
-from geomarkov.workflow.tprogs_tsim import run_tsim
+from geomarkov.workflow.project.file import open_project
+from geomarkov.workflow.tprogs.export import export_tprogs
+from geomarkov.workflow.tprogs.gameas import run_gameas
+from geomarkov.workflow.tprogs.mcmod import run_mcmod
+from geomarkov.workflow.tprogs.project import write_project
+from geomarkov.workflow.tprogs.tsim import run_tsim
 from tests.io.tprogs.files import edit, fortran_grid
 
 TSIM = Path("tsim.par")

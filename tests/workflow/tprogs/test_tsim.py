@@ -11,8 +11,8 @@ from geomarkov.io.tprogs.grids import read_grid
 from geomarkov.io.tprogs.lag_table import read_lag_table
 from geomarkov.io.tprogs.tsim import read_tsim
 from geomarkov.stats import gridded
-from geomarkov.workflow.tprogs import tprogs
-from geomarkov.workflow.tprogs_tsim import run_tsim
+from geomarkov.workflow.tprogs.programs import tprogs
+from geomarkov.workflow.tprogs.tsim import run_tsim
 from tests.io.tprogs.files import HEADER, edit, fortran_grid
 
 TSIM = Path("tsim.par")
@@ -143,7 +143,7 @@ def test_data_fall_in_the_fortrans_cells(llnl, case, output):
 
 def test_tsim_loads_no_heavy_library():
     heavy = "{'pandas', 'rasterio', 'matplotlib', 'pydantic', 'geopandas'}"
-    code = f"import sys, geomarkov.workflow.tprogs_tsim; print({heavy} & set(sys.modules))"
+    code = f"import sys, geomarkov.workflow.tprogs.tsim; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

@@ -1,0 +1,111 @@
+"""Writes docs/reference.md from the code: `python docs/make_reference.py`."""
+
+import dataclasses
+import inspect
+from pathlib import Path
+
+import click
+
+import geomarkov
+from geomarkov.cli.main import cli
+from geomarkov.workflow.project.keys import keys_of, table_in
+from geomarkov.workflow.project.schema import Project
+
+START = """# Reference
+
+Every public name. `python docs/make_reference.py` writes this page from the code. The parameters of
+the QGIS algorithms are under [QGIS plugin](qgis.md#algorithms).
+"""
+
+
+def cell(text):
+    return " ".join(str(text or "").split()).replace("|", "\\|")
+
+
+def commands(group=cli, words="geomarkov"):
+    """Each command's words, and the command."""
+    for name in group.list_commands(None):
+        command = group.get_command(None, name)
+        if isinstance(command, click.Group):
+            yield from commands(command, f"{words} {name}")
+        elif not command.hidden:
+            yield f"{words} {name}", command
+
+
+def tables(table=Project, name=""):
+    """Each table's dotted name, and its class."""
+    yield name, table
+    for key, (annotation, _) in keys_of(table).items():
+        if inner := table_in(annotation):
+            dotted = f"{name}.{key}".lstrip(".") + ".NAME" * ("dict[" in str(annotation)[:24])
+            yield from tables(inner, dotted)
+
+
+def python_names():
+    """Each function, class, method and attribute, with its parameters if it has any."""
+    for name in sorted(set(geomarkov.__all__) - {"__version__"}):
+        thing = getattr(geomarkov, name)
+        yield name, thing
+        if inspect.isclass(thing) and not issubclass(thing, Exception):
+            fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
+            members = dict.fromkeys(field.name for field in fields) | dict(vars(thing))
+            for member, value in members.items():
+                if not member.startswith("_"):
+                    yield f"{name}.{member}", getattr(thing, member, value)
+
+
+def signature(thing):
+    if not inspect.isroutine(thing) or inspect.ismethoddescriptor(thing):
+        return ""
+    own = [one for name, one in inspect.signature(thing).parameters.items() if name != "self"]
+    return str(inspect.Signature([one.replace(annotation=one.empty) for one in own]))
+
+
+def _python():
+    yield from ("## Python", "", "| name | what it is |", "|---|---|")
+    for name, thing in python_names():
+        described = callable(thing) or hasattr(thing, "__get__")
+        summary = (inspect.getdoc(thing) or "").split("\n\n")[0] if described else ""
+        yield f"| `{name}{cell(signature(thing))}` | {cell(summary)} |"
+
+
+def _commands():
+    yield from ("", "## Commands", "", "Exit 0 is success, and 2 a fault in the input or the call.")
+    explained = set()
+    for words, command in commands():
+        context = click.Context(command)
+        usage = " ".join(command.collect_usage_pieces(context)).replace("[OPTIONS]", "").strip()
+        yield from ("", f"### {words} {usage}".strip(), "", command.get_short_help_str(200), "")
+        records = [record for one in command.params if (record := one.get_help_record(context))]
+        if new := [record for record in records if record not in explained]:
+            yield from ("| option | meaning |", "|---|---|")
+            yield from (f"| `{cell(option)}` | {cell(meaning)} |" for option, meaning in new)
+        if known := [option.split()[0].strip(",") for option, _ in set(records) & explained]:
+            yield from [""] * bool(new)
+            yield f"As above: {', '.join(f'`{option}`' for option in sorted(known))}."
+        explained |= set(records)
+
+
+def _keys():
+    yield from ("", "## Project file", "", "Paths start from the project file's folder.")
+    seen = {}
+    for name, table in tables():
+        if name.startswith("zones.NAME.model."):
+            continue
+        yield from ("", f"### [{name}]" if name else "### At the top", "")
+        if table in seen:
+            yield f"The keys of `[{seen[table]}]`."
+            continue
+        seen[table] = name
+        yield from ("| key | meaning |", "|---|---|")
+        for key, (annotation, description) in keys_of(table).items():
+            if not table_in(annotation):
+                yield f"| `{key}` | {cell(description)} |"
+
+
+def reference():
+    return "\n".join([START, *_python(), *_commands(), *_keys()]) + "\n"
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("reference.md").write_text(reference(), encoding="utf-8")

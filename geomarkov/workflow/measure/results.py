@@ -1,0 +1,98 @@
+"""`geomarkov measure`: what the data say before any model is fitted."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from geomarkov.data.messages import InputError, Notes, python_notes, suggestion
+from geomarkov.io.export.destination import Destination
+from geomarkov.io.export.tables import csv_text
+from geomarkov.report import measure_page
+from geomarkov.report.measure_tables import tables
+from geomarkov.stats.measured import Measured
+from geomarkov.workflow.api import Source, project_of
+from geomarkov.workflow.choices import grid_choices
+from geomarkov.workflow.load.site import load_site
+from geomarkov.workflow.measure.settings import MeasureSettings
+from geomarkov.workflow.measure.site import measure_site
+from geomarkov.workflow.project.schema import Project
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PAGE = "measure.html"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Measurements:
+    """The tables that `geomarkov measure` writes. A map has only the first two."""
+
+    _found: Measured
+    warnings: list[str]
+    proportions: pd.DataFrame
+    transiograms: pd.DataFrame
+    levels: pd.DataFrame | None = None
+    contacts: pd.DataFrame | None = None
+    beds: pd.DataFrame | None = None
+    thicknesses: pd.DataFrame | None = None
+    tests: pd.DataFrame | None = None
+    eigenvalues: pd.DataFrame | None = None
+
+    def __repr__(self) -> str:
+        return "\n".join(measure_page.findings(self._found))
+
+    def plot(self, direction: str) -> "Figure":
+        """The matrix of transition probabilities in one direction, with its bands."""
+        from geomarkov.plot.figure import draw
+
+        if direction not in self._found.transiograms:
+            advice = suggestion(direction, self._found.transiograms)
+            raise InputError(f'Nothing was measured in a direction "{direction}". {advice}')
+        return draw(measure_page.transiogram_sheet(self._found, direction))
+
+
+def measure(
+    source: Source,
+    output: str | PathLike[str] | None = None,
+    *,
+    overwrite: bool = False,
+    **settings: Any,
+) -> Measurements:
+    """Measure proportions, beds and transition probabilities, and test the succession.
+
+    `source` is a data file, a project file or a (Geo)DataFrame. `settings` are keys of the
+    project file; those of `[measure]` need no table. Files are written if `output` is given.
+    """
+    own = {key: settings.pop(key) for key in MeasureSettings.model_fields if key in settings}
+    if own:
+        settings["measure"] = {**settings.get("measure", {}), **own}
+    with TemporaryDirectory() as scratch:
+        project = project_of(source, settings, Path(scratch))
+        return measure_project(
+            project, None if output is None else Path(output), python_notes(), overwrite
+        )
+
+
+def measure_project(
+    project: Project, folder: Path | None, notes: Notes, overwrite: bool = False
+) -> Measurements:
+    if project.data is None:
+        raise InputError("There is nothing to measure: the project has no [data].")
+    destination = folder and Destination(folder, "measure", overwrite)
+    site, _ = load_site(project.data, project.categories, notes)
+    if project.section is not None:
+        notes.say("All the holes are measured where they are, not as the section shows them.")
+    grid, azimuth = grid_choices(project.changed(section=None), site, notes)
+    found = measure_site(site, project.measure, azimuth or 0.0, notes, grid.vertical == "depth")
+    made = tables(found)
+    if destination:
+        for name, table in made.items():
+            destination.write(f"{name}.csv", csv_text(table))
+        with destination.file(PAGE) as path:
+            measure_page.write_measure_page(path, found, notes)
+        destination.finish(notes)
+    return Measurements(found, notes.warnings, **made)

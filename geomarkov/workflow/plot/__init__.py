@@ -1,0 +1,1 @@
+"""The figures that `geomarkov plot` draws."""

@@ -1,0 +1,1 @@
+"""Running and writing T-PROGS files."""
