@@ -13,8 +13,8 @@ from geomarkov.data.logs import Logs
 from geomarkov.data.messages import Notes
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
-from geomarkov.workflow.model_settings import ModelSettings
-from geomarkov.workflow.modelling import choose_azimuth, resolve_model
+from geomarkov.workflow.model.resolve import choose_azimuth, resolve_model
+from geomarkov.workflow.model.settings import ModelSettings
 
 BEDS = 20
 

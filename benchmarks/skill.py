@@ -26,7 +26,7 @@ from geomarkov.data.messages import Notes
 from geomarkov.data.samples import Samples
 from geomarkov.ensemble.validation import Forecast
 from geomarkov.stats.beds import mean_thicknesses
-from geomarkov.workflow.model_build import build_model
+from geomarkov.workflow.model.build import build_model
 from geomarkov.workflow.project.file import open_project
 from geomarkov.workflow.run import run
 from geomarkov.workflow.validation_design import design_of

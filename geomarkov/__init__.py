@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from geomarkov.workflow.check import check
     from geomarkov.workflow.connectivity import connectivity
     from geomarkov.workflow.export.formats import export, to_xarray
-    from geomarkov.workflow.fit import fit
     from geomarkov.workflow.measure.results import Measurements, measure
-    from geomarkov.workflow.model_object import Model
+    from geomarkov.workflow.model.fit import fit
+    from geomarkov.workflow.model.public import Model
     from geomarkov.workflow.plot.draw import draw
     from geomarkov.workflow.run import run
     from geomarkov.workflow.section.run import section
@@ -30,14 +30,14 @@ if TYPE_CHECKING:
 _HOMES = {
     "InputError": "data.messages",
     "Measurements": "workflow.measure.results",
-    "Model": "workflow.model_object",
+    "Model": "workflow.model.public",
     "Result": "io.result",
     "Validation": "workflow.validation_result",
     "check": "workflow.check",
     "connectivity": "workflow.connectivity",
     "draw": "workflow.plot.draw",
     "export": "workflow.export.formats",
-    "fit": "workflow.fit",
+    "fit": "workflow.model.fit",
     "measure": "workflow.measure.results",
     "run": "workflow.run",
     "section": "workflow.section.run",

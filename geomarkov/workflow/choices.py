@@ -6,10 +6,11 @@ import numpy as np
 
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
-from geomarkov.workflow import local, modelling
+from geomarkov.workflow import local
 from geomarkov.workflow.grid.settings import GridSettings
 from geomarkov.workflow.load.settings import CategorySettings
-from geomarkov.workflow.model_file import with_saved
+from geomarkov.workflow.model import resolve as modelling
+from geomarkov.workflow.model.file import with_saved
 from geomarkov.workflow.project.schema import Project
 
 

@@ -15,8 +15,8 @@ from geomarkov.simulate.interface import Problem
 from geomarkov.simulate.tilt import logged_mean, tilt
 from geomarkov.workflow.grid.settings import ZoneSettings
 from geomarkov.workflow.grid.terrain import Terrain, sources_text
-from geomarkov.workflow.model_settings import ModelSettings
-from geomarkov.workflow.modelling import build_model, resolve_model
+from geomarkov.workflow.model.resolve import build_model, resolve_model
+from geomarkov.workflow.model.settings import ModelSettings
 from geomarkov.workflow.project.schema import Project
 
 

@@ -17,8 +17,8 @@ from geomarkov.plot.transiograms import Comparison
 from geomarkov.simulate.interface import Problem
 from geomarkov.workflow import choices
 from geomarkov.workflow.load.site import load_site
-from geomarkov.workflow.model_given import read_given
-from geomarkov.workflow.model_settings import DIRECTIONS, ModelSettings
+from geomarkov.workflow.model.given import read_given
+from geomarkov.workflow.model.settings import DIRECTIONS, ModelSettings
 from geomarkov.workflow.parts import Setting, split
 from geomarkov.workflow.prepare import Laid, lay_out, setting_of
 from geomarkov.workflow.project.file import open_project, project_text, validated

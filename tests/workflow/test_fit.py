@@ -11,10 +11,10 @@ from rasterio.transform import from_origin
 
 from geomarkov.cli.main import cli
 from geomarkov.data.messages import InputError, Notes
-from geomarkov.workflow.fit import fit
-from geomarkov.workflow.model_object import Model
-from geomarkov.workflow.model_settings import ModelSettings
-from geomarkov.workflow.modelling import build_model, choose_azimuth, resolve_model
+from geomarkov.workflow.model.fit import fit
+from geomarkov.workflow.model.public import Model
+from geomarkov.workflow.model.resolve import build_model, choose_azimuth, resolve_model
+from geomarkov.workflow.model.settings import ModelSettings
 from tests.model.sites import mosaic, mosaic_logs, mosaic_map
 from tests.synthetic import llnl_model
 from tests.workflow.test_modelling import MANUAL

@@ -37,7 +37,7 @@ def command(
     the rest is fitted. The folder gets model.toml, the model in every form as model.txt, and a
     picture for each direction.
     """
-    from geomarkov.workflow.fit import fit_project
+    from geomarkov.workflow.model.fit import fit_project
     from geomarkov.workflow.project.file import open_project
 
     overrides = overrides_from(options)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from geomarkov.workflow.model_settings import ModelSettings
+from geomarkov.workflow.model.settings import ModelSettings
 from geomarkov.workflow.settings import Positive, ProjectPath, Settings
 
 # One number for the whole site, or a raster of them.

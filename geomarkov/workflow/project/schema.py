@@ -12,7 +12,7 @@ from geomarkov.workflow.grid.settings import GridSettings, OrientationSettings, 
 from geomarkov.workflow.load.settings import CategorySettings, DataSettings
 from geomarkov.workflow.local_settings import LocalSettings
 from geomarkov.workflow.measure.settings import MeasureSettings
-from geomarkov.workflow.model_settings import ModelSettings
+from geomarkov.workflow.model.settings import ModelSettings
 from geomarkov.workflow.section.settings import SectionSettings
 from geomarkov.workflow.settings import ProjectPath, Settings
 

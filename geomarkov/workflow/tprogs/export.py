@@ -22,7 +22,7 @@ from geomarkov.model.chain import MarkovModel
 from geomarkov.model.spatial import SpatialModel
 from geomarkov.model.spectral import closeness, determinant_range
 from geomarkov.stats.direction import Lags
-from geomarkov.workflow.model_build import build_chain, build_model
+from geomarkov.workflow.model.build import build_chain, build_model
 from geomarkov.workflow.project.file import open_project
 from geomarkov.workflow.project.schema import Project
 

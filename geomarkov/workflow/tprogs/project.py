@@ -16,7 +16,7 @@ from geomarkov.io.tprogs.mcmod import read_mcmod
 from geomarkov.io.tprogs.tsim import Box, Tsim, read_tsim
 from geomarkov.model.chain import MarkovModel
 from geomarkov.model.forms import from_rates
-from geomarkov.workflow.model_writing import rounded
+from geomarkov.workflow.model.writing import rounded
 from geomarkov.workflow.project.file import project_text, validated
 from geomarkov.workflow.project.schema import Project
 from geomarkov.workflow.tprogs import inputs

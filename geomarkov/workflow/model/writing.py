@@ -7,7 +7,7 @@ import numpy as np
 from geomarkov.data.types import FloatArray
 from geomarkov.model.chain import contacts_of, rates_of
 from geomarkov.model.forms import from_rates, to_rates
-from geomarkov.workflow.model_settings import DirectionSettings, Table
+from geomarkov.workflow.model.settings import DirectionSettings, Table
 
 
 def rounded(value: float, digits: int = 4) -> float:

@@ -15,8 +15,8 @@ from geomarkov.stats.transitions import (
     measure_samples,
     measure_upward,
 )
-from geomarkov.workflow.model_settings import Direction, DirectionSettings
-from geomarkov.workflow.model_writing import by_name, rounded
+from geomarkov.workflow.model.settings import Direction, DirectionSettings
+from geomarkov.workflow.model.writing import by_name, rounded
 
 
 def _measured(name: Direction, site: Site, azimuth: float | None, lags: Lags | None) -> Transiogram:

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from geomarkov.data.messages import InputError
 from geomarkov.io.atomic import write_text
-from geomarkov.workflow.model_settings import ModelSettings
+from geomarkov.workflow.model.settings import ModelSettings
 from geomarkov.workflow.project.file import open_project, project_text
 from geomarkov.workflow.settings import Settings
 

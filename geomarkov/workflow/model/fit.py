@@ -11,8 +11,8 @@ from geomarkov.data.messages import InputError, Notes, python_notes
 from geomarkov.io.atomic import write_text
 from geomarkov.plot.transiograms import Comparison
 from geomarkov.workflow.api import Source, project_of
-from geomarkov.workflow.model_file import is_edited
-from geomarkov.workflow.model_object import Model
+from geomarkov.workflow.model.file import is_edited
+from geomarkov.workflow.model.public import Model
 from geomarkov.workflow.prepare import prepare
 from geomarkov.workflow.project.schema import Project
 

@@ -14,24 +14,24 @@ from geomarkov.model.lateral import Lateral
 from geomarkov.model.trend import Trend
 from geomarkov.model.uncertainty import proportion_spread
 from geomarkov.model.vertical import seen_contacts
-from geomarkov.workflow.model_build import copied
-from geomarkov.workflow.model_checks import exact_rates, filled_in
-from geomarkov.workflow.model_given import Given, read_given
-from geomarkov.workflow.model_lateral import (
+from geomarkov.workflow.model.build import copied
+from geomarkov.workflow.model.checks import exact_rates, filled_in
+from geomarkov.workflow.model.given import Given, read_given
+from geomarkov.workflow.model.lateral import (
     LateralTask,
     every_share,
     fit_plan,
     transferred,
 )
-from geomarkov.workflow.model_settings import (
+from geomarkov.workflow.model.settings import (
     BroadSettings,
     Direction,
     DirectionSettings,
     ModelSettings,
     SpreadSettings,
 )
-from geomarkov.workflow.model_vertical import fit_upward
-from geomarkov.workflow.model_writing import by_name, rounded, written_chain
+from geomarkov.workflow.model.vertical import fit_upward
+from geomarkov.workflow.model.writing import by_name, rounded, written_chain
 
 ACROSS: dict[Direction, Direction] = {"strike": "dip", "dip": "strike"}
 SHAPE_KEYS = ("shape", "ranges", "lags", "curves")

@@ -15,9 +15,9 @@ from geomarkov.data.messages import InputError, Notes, python_notes, suggestion
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.model import forms, spectral
-from geomarkov.workflow.model_file import save_model, with_saved
-from geomarkov.workflow.model_settings import DIRECTIONS, ModelSettings
-from geomarkov.workflow.modelling import build_model, resolve_model
+from geomarkov.workflow.model.file import save_model, with_saved
+from geomarkov.workflow.model.resolve import build_model, resolve_model
+from geomarkov.workflow.model.settings import DIRECTIONS, ModelSettings
 from geomarkov.workflow.project.file import validated
 
 if TYPE_CHECKING:

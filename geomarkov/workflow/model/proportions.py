@@ -9,8 +9,8 @@ from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.model.trend import Trend
 from geomarkov.stats.proportions import declustered_proportions, proportions
-from geomarkov.workflow.model_given import ROUNDING, Given
-from geomarkov.workflow.model_writing import by_name
+from geomarkov.workflow.model.given import ROUNDING, Given
+from geomarkov.workflow.model.writing import by_name
 
 # A chain needs a trace of every category.
 TRACE = 1e-5

@@ -10,7 +10,7 @@ from geomarkov.data.types import BoolArray, FloatArray
 from geomarkov.model.balance import Fact, Kind, balance, within_reach, workable_range
 from geomarkov.model.chain import contacts_of, mean_lengths, without_negative_rates
 from geomarkov.model.forms import NEED_EVERY_LENGTH, reference_rates
-from geomarkov.workflow.model_given import ROUNDING, Given
+from geomarkov.workflow.model.given import ROUNDING, Given
 
 # Rates this far below zero, as a share of their row's diagonal, are rounding.
 NEGLIGIBLE = 1e-9

@@ -8,15 +8,15 @@ import numpy as np
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
 from geomarkov.model.trend import Trend
-from geomarkov.workflow.model_build import build_model, draw_model
-from geomarkov.workflow.model_directions import Directions
-from geomarkov.workflow.model_given import read_given
-from geomarkov.workflow.model_lateral import (
+from geomarkov.workflow.model.build import build_model, draw_model
+from geomarkov.workflow.model.directions import Directions
+from geomarkov.workflow.model.given import read_given
+from geomarkov.workflow.model.lateral import (
     estimate_azimuth,
 )
-from geomarkov.workflow.model_measured import with_curves, with_matrix_at_lag
-from geomarkov.workflow.model_proportions import choose_background, settle_proportions
-from geomarkov.workflow.model_settings import (
+from geomarkov.workflow.model.measured import with_curves, with_matrix_at_lag
+from geomarkov.workflow.model.proportions import choose_background, settle_proportions
+from geomarkov.workflow.model.settings import (
     Direction,
     DirectionSettings,
     ModelSettings,
@@ -103,7 +103,7 @@ def resolve_model(
 def _opened(settings: ModelSettings) -> ModelSettings:
     if settings.file is None:
         return settings
-    from geomarkov.workflow.model_file import with_saved
+    from geomarkov.workflow.model.file import with_saved
 
     return with_saved(settings)
 
@@ -111,7 +111,7 @@ def _opened(settings: ModelSettings) -> ModelSettings:
 def _teacher(settings: ModelSettings, site: Site, notes: Notes) -> Site:
     if settings.learn_from is None:
         return site
-    from geomarkov.workflow.model_teacher import read_teacher
+    from geomarkov.workflow.model.teacher import read_teacher
 
     return read_teacher(settings.learn_from, site, notes)
 

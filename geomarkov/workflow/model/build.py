@@ -16,9 +16,9 @@ from geomarkov.model.transiogram import (
     ranges_from_rates,
 )
 from geomarkov.model.uncertainty import draw_proportions, redrawn
-from geomarkov.workflow.model_checks import exact_rates
-from geomarkov.workflow.model_given import read_given
-from geomarkov.workflow.model_settings import (
+from geomarkov.workflow.model.checks import exact_rates
+from geomarkov.workflow.model.given import read_given
+from geomarkov.workflow.model.settings import (
     DIRECTIONS,
     Direction,
     DirectionSettings,

@@ -11,7 +11,7 @@ from geomarkov.data.types import BoolArray, FloatArray
 from geomarkov.model.balance import balance
 from geomarkov.model.chain import fill_background
 from geomarkov.model.forms import NEED_EVERY_LENGTH, Form, rates_at_lag, stationary, to_rates
-from geomarkov.workflow.model_settings import DirectionSettings
+from geomarkov.workflow.model.settings import DirectionSettings
 
 # Rows of probabilities that miss 1 by less than this were rounded.
 ROUNDING = 0.021

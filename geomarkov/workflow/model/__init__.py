@@ -1,0 +1,1 @@
+"""Settling, saving and showing the model."""
