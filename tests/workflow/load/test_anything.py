@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geomarkov.data.messages import InputError
+from tests.workflow.load.test_forms import AGS_3, AGS_4
 from tests.workflow.loading import UTM, as_points, load, save, two_holes
-from tests.workflow.test_load_forms import AGS_3, AGS_4
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 ODD = ["", "0", "-1", "2.5", "1,5", "95", "-9999", "1e400", "nan", "None", "A", "sand", '"', "5 ft"]
