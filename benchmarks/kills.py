@@ -49,9 +49,7 @@ def main(kills=20):
             subprocess.run([*RUN, folder], capture_output=True, check=True)
             same = finished_files(folder) == expected and not list(folder.rglob(".partial*"))
             good += whole and same and process.returncode != 0
-            print(
-                f"killed at {delay:.2f} s with {len(left)} files: whole {whole}, resumed alike {same}"
-            )
+            print(f"killed at {delay:.2f} s with {len(left)} files: whole {whole}, alike {same}")
     print(f"{good} of {kills} kills left only whole files and ended in the unbroken run's bytes")
     return good != kills
 

@@ -110,8 +110,9 @@ def show(name, cost, realizations, cells, peer=None):
     worst = np.max([errors(one) for one in cells], axis=0)
     print(
         f"{name:34} {cost.cpu:6.1f} CPU s {cost.wall:6.1f} s {cost.megabytes:5.0f} MB "
-        f"{speed:10,.0f} cells/CPU s {f'{speed / peer:5.0f}x' if peer else '':6} axes {worst[0]:.4f} "
-        f"diagonals {worst[1]:.4f} proportion {worst[2]:.4f} length {worst[3]:.1%}",
+        f"{speed:10,.0f} cells/CPU s {f'{speed / peer:.1f}x' if peer else '':6} "
+        f"axes {worst[0]:.4f} diagonals {worst[1]:.4f} proportion {worst[2]:.4f} "
+        f"length {worst[3]:.1%}",
         flush=True,
     )
     return speed

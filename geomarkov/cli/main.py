@@ -1,5 +1,6 @@
 """The `geomarkov` command."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -56,4 +57,10 @@ def main() -> None:
     for output in (sys.stdout, sys.stderr):
         if hasattr(output, "reconfigure"):
             output.reconfigure(errors="replace")
-    cli(prog_name="geomarkov")
+    # Imports make a million lasting objects. Searching them for cycles, often and again at the
+    # exit, would take a fifth of a short run.
+    gc.set_threshold(200_000)
+    try:
+        cli(prog_name="geomarkov")
+    finally:
+        gc.freeze()

@@ -39,10 +39,10 @@ class Site:
     @cached_property
     def spacing(self) -> float | None:
         """Median distance from a position to its nearest other one, if there are two."""
-        from scipy.spatial import KDTree
-
         if len(self.positions) < 2:
             return None
+        from scipy.spatial import KDTree
+
         probes = self.positions[:: max(1, len(self.positions) // 20_000)]
         return float(np.median(KDTree(self.positions).query(probes, k=2)[0][:, 1]))
 

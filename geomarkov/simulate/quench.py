@@ -26,7 +26,7 @@ from geomarkov.simulate.quench_sweep import (
     count_pairs,
     sweep,
 )
-from geomarkov.simulate.quench_targets import Targets
+from geomarkov.simulate.quench_targets import UP, Targets
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
@@ -89,17 +89,15 @@ class Quench:
     ) -> None:
         """Quench padded cells in place, toward these totals of each category in the free ones."""
         pairs, per_pair = self._pair_terms(cells, totals)
-        classes, aim, firmness = self._class_terms(cells, totals)
+        classes, firmness = self._class_terms(cells, totals)
         filled = np.flatnonzero(self.slab_sizes.any(axis=1))
         keys = random.integers(2**63, size=sweeps, dtype=np.uint64)
         # A category has a few usual neighbours however many there are; the rest add no error.
         entries = len(per_pair) * len(totals) * min(len(totals), 4)
-        bias, errors = np.zeros_like(aim), []
+        bias, errors = np.zeros_like(classes.excess), []
         for turn in range(sweeps * PHASES):
             errors.append(np.linalg.norm(pairs.excess * per_pair) / np.sqrt(entries))
-            surplus = np.abs(classes.excess.sum(axis=0)) / np.minimum(
-                totals.sum() / 3, 15 * totals + 1
-            )
+            surplus = np.abs(classes.excess[0]) / np.minimum(totals.sum() / 3, 15 * totals + 500)
             stalled = self.targets.trend and turn > PHASES and errors[-1] > STALLED * errors[-3]
             good_enough = max(tolerance, errors[-1] if stalled else 0)
             if max(errors[-1], surplus.max()) <= good_enough:
@@ -110,8 +108,7 @@ class Quench:
             pairs.excess[...] += sum(change[0] for change in changes)
             classes.excess[...] += sum(change[1] for change in changes)
             if turn > 1:  # the contacts pull on the classes without end, so pull back as hard
-                pooled = classes.excess.sum(axis=0) * aim / (totals + 1e-9)
-                bias += (firmness * classes.excess + (1 - firmness) * pooled) / 2
+                bias += firmness * classes.excess / 2
 
     def _pair_terms(self, cells: CellArray, totals: FloatArray) -> tuple[Terms, FloatArray]:
         """Also what one pair is worth in transition probability."""
@@ -122,21 +119,23 @@ class Quench:
         drift = np.sqrt((totals + 1e-9) / (self.expected.sum(axis=0) + 1e-9))
         wanted = pairs * self.targets.joint * np.outer(drift, drift)
         importance = np.where(np.abs(lags).sum(axis=1) == 1, ADJACENT_WEIGHT, 1.0)[:, None, None]
+        if self.targets.trend:  # quenching ends early, and bed thicknesses must not wait
+            importance[(lags == UP).all(axis=1)] *= 10
         # The floor keeps a forbidden contact from outweighing all others.
         weight = importance * contact / (wanted + 0.02 * pairs * np.outer(p, p) + 10)
         return Terms(weight, found - wanted), contact / np.maximum(pairs * p[:, None], 1)
 
-    def _class_terms(
-        self, cells: CellArray, totals: FloatArray
-    ) -> tuple[Terms, FloatArray, FloatArray]:
-        """Also the counts aimed at, and how firmly each class is held to its expected ones."""
+    def _class_terms(self, cells: CellArray, totals: FloatArray) -> tuple[Terms, FloatArray]:
+        """A row for all classes together and one for each, and how firmly each row is held."""
         found = count_classes(cells, self.kinds, int(self.kinds.max()) + 1, len(totals))
         found, sizes = found[self.classes, 1:], self.expected.sum(axis=1, keepdims=True)
         # A small class is one or two bodies, whose make-up rightly differs between realizations.
         firmness = sizes / (SMALL_CLASS + sizes)
         aim = tilted(found + firmness * (self.expected - found), totals, most=10)
         weight = CLASS_WEIGHT / (aim + 0.002 * sizes + np.clip(totals.sum() / 200, 10, 200))
-        return Terms(weight, found - aim), aim, firmness
+        weight = np.vstack([CLASS_WEIGHT / 2 / (totals + 20), weight])
+        excess = np.vstack([found.sum(axis=0) - totals, found - aim])
+        return Terms(weight, excess), np.vstack([[1.0], firmness])
 
     def _sweep(
         self, cells: CellArray, pairs: Terms, classes: Terms, key: np.uint64, phase: int, slab: int
@@ -147,14 +146,15 @@ class Quench:
         """
         categories, sizes = self.expected.shape[1], self.slab_sizes[slab]
         like = lanes.like_for(categories)
-        class_share = (sizes / self.slab_sizes.sum(axis=0))[:, None]
+        whole = self.slab_sizes.sum(axis=0)
         shares = self.expected / self.expected.sum(axis=1, keepdims=True) + 1e-6
-        pair_share = (
-            (shares.T * sizes) @ shares / ((shares.T * self.slab_sizes.sum(axis=0)) @ shares)
-        )
+        pair_share = (shares.T * sizes) @ shares / ((shares.T * whole) @ shares)
+        own_share = np.broadcast_to((sizes / whole)[:, None], shares.shape)
+        class_share = np.vstack([sizes @ shares / (whole @ shares), own_share])
+        rows = np.r_[0, self.classes]
         before = (pairs.excess * pair_share, classes.excess * class_share)
         padded = np.zeros((2, self.classes.stop, len(like)), dtype=np.float32)
-        padded[:, self.classes, :categories] = (
+        padded[:, rows, :categories] = (
             classes.weight / np.maximum(class_share, 1e-3),
             before[1],
         )
@@ -172,4 +172,4 @@ class Quench:
         )
         jumps = self.targets.lags @ self.padding.strides
         sweep(cells, self.kinds, jumps, self.padding.faces, objective, visit, like)
-        return objective.pair_excess - before[0], padded[1, self.classes, :categories] - before[1]
+        return objective.pair_excess - before[0], padded[1, rows, :categories] - before[1]

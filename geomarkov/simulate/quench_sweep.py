@@ -22,7 +22,7 @@ class Objective(NamedTuple):
 
     pair_weight: Table  # (lags, K, K)
     pair_excess: Table
-    class_weight: Table  # (classes, lanes)
+    class_weight: Table  # (classes, lanes); class 0 stands for all of them together
     class_excess: Table
 
 
@@ -154,7 +154,9 @@ def sweep(
 
             stiffness = lanes.load(class_weight, kind, like)
             ahead = lanes.multiply(stiffness, lanes.load(class_excess, kind, like))
-            behind = lanes.scale(stiffness, 0.5)
+            overall = lanes.load(class_weight, 0, like)
+            behind = lanes.multiply(overall, lanes.load(class_excess, 0, like))
+            behind = lanes.add(behind, lanes.scale(lanes.add(stiffness, overall), 0.5))
             for lag in range(lags):
                 jump, row = lanes.peek(jumps, lag), 2 * lag * codes
                 ahead = lanes.add(
@@ -165,9 +167,8 @@ def sweep(
                     behind, lanes.load(slopes, row + lanes.peek(cells, cell - jump), like)
                 )
             lanes.store(cost, 1, lanes.add(ahead, behind))
-            best = lanes.peek(cost, width - 1 + old) - lanes.peek(
-                class_weight, kind * width + old - 1
-            )
+            best = lanes.peek(cost, width - 1 + old) - lanes.peek(class_weight, old - 1)
+            best -= lanes.peek(class_weight, kind * width + old - 1)
             new = old
             for side in range(6):
                 code = touching[side]
@@ -181,6 +182,7 @@ def sweep(
             cells[np.uint64(cell)] = new
             change = lanes.subtract(lanes.load(unit, new, like), lanes.load(unit, old, like))
             lanes.store(class_excess, kind, lanes.add(lanes.load(class_excess, kind, like), change))
+            lanes.store(class_excess, 0, lanes.add(lanes.load(class_excess, 0, like), change))
             for lag in range(lags):
                 jump, row = lanes.peek(jumps, lag), 2 * lag * codes
                 one = row + lanes.peek(cells, cell + jump)

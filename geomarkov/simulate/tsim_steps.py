@@ -20,6 +20,7 @@ from geomarkov.simulate.quench import Map, Quench
 from geomarkov.simulate.quench_classes import MOST_CLASSES, classify, tilted
 from geomarkov.simulate.quench_targets import Targets, local_targets, stationary_targets
 from geomarkov.simulate.streams import generator
+from geomarkov.simulate.support import even_sample
 from geomarkov.simulate.tsim import Options
 
 
@@ -84,11 +85,34 @@ class Tsim:
 
     def _quench(self, cells: CellArray, random: np.random.Generator, spread: Map) -> None:
         padding, options = self.quenches[0].padding, self.options
+        if len(self.quenches) == 1:
+            self._plant(cells, self.quenches[0], random)
         padded = padding.padded(cells)
         for quench in self.quenches:
             totals = _totals(quench, options.proportion_tolerance, random)
             quench.run(padded, totals, options.sweeps, options.tolerance, random, spread)
         cells[...] = padding.inside(padded)
+
+    def _plant(self, cells: CellArray, quench: Quench, random: np.random.Generator) -> None:
+        """Add bodies of a rare category that chance has left out: quenching only grows them."""
+        totals, half = quench.expected.sum(axis=0), 0.4 / quench.targets.model.decay
+        for category in np.flatnonzero((totals > 4) & (totals < min(5000, totals.sum() / 20))):
+            lacking = totals[category] - np.count_nonzero(cells[self.part > 0] == category + 1)
+            if lacking < totals[category] / 2:
+                continue
+            places = even_sample(self.part > 0)
+            rows = places * (len(self.means) > 1 + SPARE_ROWS)
+            chances = self.means[rows, category].astype(np.float64) + 1e-12
+            for place in random.choice(places, 100, p=chances / chances.sum()):
+                centre = np.array(np.unravel_index(place, cells.shape))
+                reach = np.minimum(
+                    half, lacking ** (1 / max(np.count_nonzero(half > 0.1), 1)) / 2
+                ).astype(int)
+                box = tuple(map(slice, np.maximum(centre - reach, 0), centre + reach + 1))
+                new = (self.part[box] > 0) & (cells[box] != category + 1)
+                cells[box][new] = category + 1
+                if (lacking := lacking - new.sum()) < 1:
+                    break
 
 
 @contextmanager

@@ -1,13 +1,14 @@
 """Choices that a run makes before it lays the grid, and combinations that it refuses."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
-from geomarkov.workflow import local
-from geomarkov.workflow.grid.settings import GridSettings
+from geomarkov.workflow.grid.plan import like_plan, shares_crs
+from geomarkov.workflow.grid.settings import OrientationSettings
 from geomarkov.workflow.load.settings import CategorySettings
 from geomarkov.workflow.model import resolve as modelling
 from geomarkov.workflow.model.file import with_saved
@@ -66,34 +67,58 @@ def with_reach(project: Project) -> Project:
     return project
 
 
-def grid_choices(project: Project, site: Site, notes: Notes) -> tuple[GridSettings, float | None]:
-    """The grid's settings with azimuth and vertical axis, and the azimuth if bodies have one."""
-    settings = project.grid.model_copy(update=_from_the_input(project, site, notes))
-    if site.logs is not None and settings.vertical is None:
-        limited = any(one is not None for one in (settings.top, settings.bottom, settings.counts))
-        in_elevations = limited or project.section or project.orientation or project.start
-        vertical = "elevation" if in_elevations else local.choose_vertical(site, notes)
-        settings = settings.model_copy(update={"vertical": vertical})
-    if project.section is not None:
-        return settings, None
-    if settings.like is not None:
-        from geomarkov.workflow.grid.plan import like_plan
+def grid_choices(project: Project, site: Site, notes: Notes) -> tuple[Project, float | None]:
+    """The project with the grid's azimuth and vertical axis, and the bodies' azimuth if any."""
+    grid = project.grid.model_copy(update=_from_the_input(project, site, notes))
+    if site.logs is not None and grid.vertical is None:
+        from geomarkov.workflow.local import choose_vertical
 
-        own = like_plan(settings.like, site).frame.azimuth
-        if settings.azimuth is not None and abs((settings.azimuth - own + 180) % 360 - 180) > 1e-6:
+        limited = any(one is not None for one in (grid.top, grid.bottom, grid.counts))
+        in_elevations = limited or project.section or project.orientation or project.start
+        vertical = "elevation" if in_elevations else choose_vertical(site, notes)
+        grid = grid.model_copy(update={"vertical": vertical})
+    project = project.changed(grid=grid)
+    if project.section is not None:
+        return project, None
+    if grid.like is not None:
+        return _within_a_raster(project, grid.like, site, notes)
+    azimuth = grid.azimuth
+    if azimuth is None and site.has_data and grid.counts is None:
+        azimuth = _estimated_azimuth(project, site, notes)
+    elif azimuth is None:
+        azimuth = with_saved(project.model).azimuth or 0.0
+    project = project.changed(grid=grid.model_copy(update={"azimuth": azimuth or 0.0}))
+    return project, _fitted_along(project, azimuth)
+
+
+def _estimated_azimuth(project: Project, site: Site, notes: Notes) -> float | None:
+    from geomarkov.workflow.local import site_trend
+
+    trend = site_trend(project.local_proportions, site)
+    return modelling.choose_azimuth(site, notes, trend, settings=project.model)
+
+
+def _fitted_along(project: Project, azimuth: float | None) -> float | None:
+    turned = project.orientation.azimuth if project.orientation else None
+    return turned if isinstance(turned, float) else azimuth
+
+
+def _within_a_raster(
+    project: Project, like: Path, site: Site, notes: Notes
+) -> tuple[Project, float | None]:
+    """The raster fixes the grid's azimuth, so bodies with another are turned within it."""
+    own, azimuth = like_plan(like, site).frame.azimuth, project.grid.azimuth
+    can_turn = project.method == "tsim" and project.finish != "anneal" and not project.orientation
+    if azimuth is None and site.has_data and can_turn:
+        azimuth = _estimated_azimuth(project, site, notes)
+    if azimuth is not None and abs((azimuth - own + 180) % 360 - 180) > 1e-6:
+        if not can_turn:
             raise InputError(
-                f"The cells match {settings.like.name}, whose azimuth is {own:g}°. To turn the "
-                f"bodies within that grid, give orientation.azimuth = {settings.azimuth:g} instead."
+                f"The cells match {like.name}, whose azimuth is {own:g}°. Only tsim can turn "
+                "bodies within a grid, and only without [orientation]. Remove the azimuth."
             )
-        return settings, own
-    if settings.azimuth is not None or settings.counts is not None or not site.has_data:
-        azimuth = (
-            with_saved(project.model).azimuth if settings.azimuth is None else settings.azimuth
-        )
-        return settings.model_copy(update={"azimuth": azimuth or 0.0}), azimuth or 0.0
-    trend = local.site_trend(project.local_proportions, site)
-    azimuth = modelling.choose_azimuth(site, notes, trend, settings=project.model)
-    return settings.model_copy(update={"azimuth": azimuth or 0.0}), azimuth
+        project = project.changed(orientation=OrientationSettings(azimuth=azimuth))
+    return project, _fitted_along(project, own)
 
 
 def _from_the_input(project: Project, site: Site, notes: Notes) -> dict[str, Any]:
@@ -101,8 +126,6 @@ def _from_the_input(project: Project, site: Site, notes: Notes) -> dict[str, Any
     grid, data = project.grid, project.data
     if grid.cell or grid.like or grid.azimuth or site.logs is not None:
         return {}
-    from geomarkov.workflow.grid.plan import shares_crs
-
     if project.start is not None and shares_crs(project.start, site):
         return {"like": project.start}
     if data is None or site.samples is None:

@@ -13,10 +13,11 @@ from geomarkov.data.site import Site
 from geomarkov.data.types import CellArray, ShareArray
 from geomarkov.model.trend import Trend
 from geomarkov.simulate.interface import Problem, Simulator
-from geomarkov.workflow import choices, local
+from geomarkov.workflow import choices
 from geomarkov.workflow.grid.lay import lay_grid
 from geomarkov.workflow.grid.terrain import Terrain, sources_text
-from geomarkov.workflow.load.site import load_site
+from geomarkov.workflow.load.legend import Legend, settle_categories
+from geomarkov.workflow.local_settings import LocalSettings
 from geomarkov.workflow.orientation import oriented
 from geomarkov.workflow.parts import Part, Setting, split
 from geomarkov.workflow.project.schema import Project
@@ -56,7 +57,11 @@ def lay_out(
     project: Project, notes: Notes, site: Site | None = None, extent: Site | None = None
 ) -> Laid:
     choices.check_combination(project)
-    if site is None:
+    if site is None and project.data is None:
+        site = Site(settle_categories(Legend([]), [], choices.named_categories(project), notes))
+    elif site is None:
+        from geomarkov.workflow.load.site import load_site  # pandas is slow to import
+
         site, data = load_site(project.data, choices.named_categories(project), notes)
         project = project.changed(data=data)
     project = choices.with_reach(choices.with_categories(project, site))
@@ -68,8 +73,8 @@ def lay_out(
         extent = extent and section_site(section, extent, Notes())[1]
         project = project.changed(section=section)
         terrain = replace(terrain, line=SectionLine.through(np.array(section.line)))
-    settings, azimuth = choices.grid_choices(project, site, notes)
-    settings, grid = lay_grid(settings, extent or site, terrain, notes)
+    project, azimuth = choices.grid_choices(project, site, notes)
+    settings, grid = lay_grid(project.grid, extent or site, terrain, notes)
     return Laid(project.changed(grid=settings), site, terrain, grid, azimuth)
 
 
@@ -106,10 +111,15 @@ def _local_proportions(
     laid: Laid, flat: Site, notes: Notes
 ) -> tuple[Project, ShareArray | None, Trend | None]:
     """Also the trend at the data, in the grid's `up` coordinate."""
-    site, grid = laid.site, laid.grid
+    site, grid, given = laid.site, laid.grid, laid.project.local_proportions
+    unasked = given.source == "none" or (given.source == "auto" and not site.has_data)
+    if unasked and not (given.rasters or given.covariates or given.reach):
+        return laid.project.changed(local_proportions=LocalSettings(source="none")), None, None
+    from geomarkov.workflow.local import resolve_local
+
     if grid.vertical == "surfaces":
         site, grid = flat, grid.flat
-    settings, shares, trend = local.resolve_local(laid.project.local_proportions, site, grid, notes)
+    settings, shares, trend = resolve_local(given, site, grid, notes)
     if trend is not None and site.logs is not None:
         samples = trend.samples
         points = flatten(samples.points, site.logs.collars[samples.group], grid)

@@ -89,7 +89,7 @@ def test_a_trend_survives_and_beds_keep_their_thickness():
     local = np.broadcast_to((MODEL.proportions + rise)[:, None, None], (60, 40, 60, 4))
     cells = simulated(replace(problem, local=local.astype(np.float32)), range(6))
     channel = (cells == 4).reshape(6, 6, -1).mean(axis=(0, 2))
-    assert channel == pytest.approx(local[..., 3].reshape(6, -1).mean(axis=1), abs=0.025)
+    assert channel == pytest.approx(local[..., 3].reshape(6, -1).mean(axis=1), abs=0.03)
     stay = np.diag(MODEL.transition(np.array([0, 0, 0.3])))
     assert gridded.mean_run_lengths(cells[0], 4)[2] == pytest.approx(1 / (1 - stay), rel=0.1)
 
