@@ -6,7 +6,15 @@ import json
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsDataProvider, QgsLineSymbol, QgsRasterLayer, QgsVectorLayer
+from qgis.core import (
+    QgsDataProvider,
+    QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsRasterLayer,
+    QgsRendererRange,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtXml import QDomDocument
 
 from .engine.process import EngineError
@@ -15,6 +23,13 @@ FORMAT = 1
 # Kept on each layer, so that the slider finds its runs again in a saved QGIS project.
 ROLE = "geomarkov/role"
 IN_SUBFOLDER = ("realization", "probability")
+BRIER_CLASSES = (
+    (0, 0.25, "#fcfdbf"),
+    (0.25, 0.5, "#fc8961"),
+    (0.5, 0.75, "#b73779"),
+    (0.75, 1, "#51127c"),
+    (1, 2, "#000004"),
+)
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
@@ -146,6 +161,17 @@ def _line(path: Path) -> Any:
     layer.setCustomProperty(ROLE, "line")
     layer.renderer().setSymbol(QgsLineSymbol.createSimple({"color": "#d0451b", "width": "0.7"}))
     return layer
+
+
+def load_errors(project: Any, path: Path) -> None:
+    """A validation's points, darker where the held-out data were predicted worse."""
+    layer = QgsVectorLayer(f"{path}|layername=errors", "Held-out Brier score", "ogr")
+    ranges = []
+    for low, high, colour in BRIER_CLASSES:
+        symbol = QgsMarkerSymbol.createSimple({"color": colour, "size": "3"})
+        ranges.append(QgsRendererRange(low, high, symbol, f"{low:g} to {high:g}"))
+    layer.setRenderer(QgsGraduatedSymbolRenderer("brier", ranges))
+    project.addMapLayer(layer)
 
 
 def shown_band(layer: Any) -> int:

@@ -80,7 +80,6 @@ class Command(QgsProcessingAlgorithm):
         self._load = self.parameterDefinition("LOAD") is not None and self.parameterAsBoolean(
             parameters, "LOAD", context
         )
-        self._output = self.destination(parameters, context)
         try:
             self._call = Call(self, parameters, context)
         except EngineError as error:
@@ -100,6 +99,8 @@ class Command(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, str]:
+        # Not earlier: layers to load on completion count only if noted in this context.
+        self._output = self.destination(parameters, context)
         try:
             self.execute(feedback)
         except Cancelled:
@@ -140,7 +141,10 @@ class Command(QgsProcessingAlgorithm):
 
     def in_qgis_words(self, message: str) -> str:
         """The engine names options, where the dialog has labels."""
-        labels = {flag(one.name()): one.description() for one in self.parameterDefinitions()}
+        labels = {
+            flag(one.name()): re.split(r", such as| \(", one.description())[0]
+            for one in self.parameterDefinitions()
+        }
 
         def explained(match: Any) -> str:
             option = match.group().strip("'")

@@ -127,6 +127,7 @@ class ExportModflow(Command):
         averages = ["layered", "arithmetic", "harmonic", "geometric", "majority"]
         layered = "By default layered: arithmetic along the layers, harmonic across them."
         unplaced = "For a model whose files do not say where it lies."
+        units = ["m", "cm", "ft", "us-ft"]
         kinds = "MODFLOW models (*.nam *.grb)"
         return [
             _run(),
@@ -141,6 +142,7 @@ class ExportModflow(Command):
                 p.text("MODEL_ORIGIN", "Model's origin, as easting,northing", unplaced),
                 p.number("MODEL_ROTATION", "Model's rotation, anticlockwise", unplaced, -360, 360),
                 QgsProcessingParameterCrs("MODEL_CRS", "Model's CRS", optional=True),
+                p.choice("MODEL_UNIT", "Model's length unit", "If its files name none.", units),
                 *_surfaces("For a 2-D map, which has no elevations of its own."),
             ),
             p.output_folder(),
@@ -165,6 +167,7 @@ class ExportGeotiff(Command):
             p.load(),
             *p.advanced(
                 *_surfaces("Only what lies between the top and the bottom is summed."),
+                p.switch("DEPTHS", "The top and bottom are depths", "Below the ground."),
                 p.text("PERCENTILES", "Percentiles, such as 10,50,90", "Over the realizations."),
                 _realizations(),
                 p.switch("EACH", "Write each realization too", "Besides the summaries."),

@@ -13,9 +13,10 @@ from qgis.core import (
 )
 
 from ..engine.process import EngineError
+from ..results import load_errors
 from . import options
 from . import parameters as p
-from .base import Command, LayerCommand
+from .base import Command, LayerCommand, add_layer
 
 
 class Check(LayerCommand):
@@ -70,6 +71,8 @@ class Fit(Command):
             *p.advanced(options.cell("20,20,0.5")),
             *options.log_fields(),
             *options.placing(),
+            *p.advanced(p.switch("STATIONARY", "One stationary chain", "No local proportions.")),
+            p.overwrite(),
             p.output_folder(),
         ]
 
@@ -121,3 +124,7 @@ class Validate(Command):
             (QgsProcessingOutputVectorLayer("ERRORS", "Held-out errors"), "errors.gpkg"),
             (QgsProcessingOutputVectorLayer("SCORES", "Validation scores"), "scores.csv"),
         ]
+
+    def show(self, context: Any) -> None:
+        load_errors(context.project(), self._output / "errors.gpkg")
+        add_layer(context, self._output / "scores.csv", "Validation scores")

@@ -36,7 +36,7 @@ class Simulation(Command):
         replaces = self.parameterAsBoolean(parameters, "OVERWRITE", context)
         # Windows cannot replace a file that a layer holds open.
         if replaces and os.name == "nt" and can_change(context.project()):
-            unload_run(context.project(), self._output.resolve())
+            unload_run(context.project(), self.destination(parameters, context).resolve())
         return True
 
     def show(self, context: Any) -> None:
@@ -127,7 +127,7 @@ class Section(Simulation):
             p.number("WIDTH", "Width of the corridor", width),
             options.category(),
             options.realizations(),
-            options.cell("10,10,0.5"),
+            p.text("CELL", "Cell size, such as 10,0.5", "Along the line and vertically."),
             *options.log_fields(),
             *options.placing(),
             *options.simulation(),

@@ -32,6 +32,7 @@ class Session(QObject):
         """A detail that is slow to get can be a function of `is_cancelled`."""
         request = {"request": kind, **details}
         with self._changed:
+            self._waiting.pop(kind, None)  # so that it goes to the back
             self._waiting[kind] = request
             self._changed.notify()
         if self._thread is None:

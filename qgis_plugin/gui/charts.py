@@ -131,17 +131,24 @@ class Profile(Chart):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumSize(200, 200)
         self.setMouseTracking(True)
         self._bars: list[tuple[Any, dict[str, Any]]] = []
 
+    def plot(self, content: dict[str, Any] | None) -> None:
+        if content is not None:
+            lines = len(content["categories"]) + (4 if content["is_map"] else 8)
+            self.setMinimumHeight(min(lines, 24) * self.fontMetrics().height())
+        super().plot(content)
+
     def draw(self, painter: Any, content: dict[str, Any], line: int) -> None:
         categories, layers, log = content["categories"], content["layers"], content["log"]
-        per_row = max(1, self.width() // (7 * line))
+        per_row = 1 if content["is_map"] else max(1, self.width() // (7 * line))
         legend = math.ceil(len(categories) / per_row) * line
         stick = 3 * line if log else 0
         box = QRectF(3.5 * line, 1.5 * line, 0, self.height() - 3 * line - legend)
         box.setRight(self.width() - line - stick)
+        if content["is_map"]:
+            box = QRectF(4, line / 2, self.width() - 8, 2 * line)
         high, low = layers[0]["top"], layers[-1]["bottom"]
 
         def span(left: float, width: float, part: dict[str, Any]) -> Any:
@@ -178,10 +185,11 @@ class Profile(Chart):
         _write(painter, below, "1", Align.AlignRight)
         for place, category in enumerate(categories):
             row, column = divmod(place, per_row)
-            x, y = 4 + column * self.width() / per_row, self.height() - legend + row * line
+            x, y = 4 + column * self.width() / per_row, box.bottom() + (row + 1.5) * line
             painter.fillRect(QRectF(x, y + 2, line - 4, line - 4), QColor(category["colour"]))
             room = QRectF(x + line, y, self.width() / per_row - line - 4, line)
-            _write(painter, room, category["name"], Align.AlignLeft)
+            share = f"{layers[0]['probability'][place]:.0%}  " if content["is_map"] else ""
+            _write(painter, room, share + category["name"], Align.AlignLeft)
 
     def mouseMoveEvent(self, event: Any) -> None:
         under = [layer for bar, layer in self._bars if bar.contains(QPointF(event.pos()))]

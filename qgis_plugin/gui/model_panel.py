@@ -10,7 +10,6 @@ from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
-    QDoubleSpinBox,
     QFileDialog,
     QFrame,
     QPlainTextEdit,
@@ -26,7 +25,7 @@ from ..engine.session import Session
 from ..layers import COPIES, keep, temporary_copies
 from .charts import Curves
 from .model_source import ModelSource
-from .model_table import ModelTable, Number
+from .model_table import Box, ModelTable, Number
 from .tools import GridSketch
 from .widgets import Message, button, row, silenced
 
@@ -43,6 +42,7 @@ class ModelPanel(QgsDockWidget):
         self.session = Session(self)
         self.grid = GridSketch(iface.mapCanvas())
         self.answer: dict[str, Any] | None = None
+        self._grid: dict[str, Any] = {}
         self._input: dict[str, Any] = {}
         self._edits: dict[str, Any] = {}
         self._latest: dict[str, Any] | None = None
@@ -51,7 +51,7 @@ class ModelPanel(QgsDockWidget):
 
         self.source, self.status, self.bar = ModelSource(), Message(), QProgressBar()
         self.directions, self.every_pair, self.curves = QTabBar(), QCheckBox("All pairs"), Curves()
-        self.table, self.azimuth, self.notes = ModelTable(), QDoubleSpinBox(), QPlainTextEdit()
+        self.table, self.azimuth, self.notes = ModelTable(), Box(), QPlainTextEdit()
         self.cell, self.size_label = [Number() for _ in range(3)], Message()
         self.load_button = button("Measure and fit", self.load, "Read the layer as it is now.")
         self.cancel_button = button("Cancel", self.cancel)
@@ -75,12 +75,13 @@ class ModelPanel(QgsDockWidget):
     def _lay_out(self) -> None:
         self.bar.setRange(0, 0)
         self.bar.setMaximumHeight(12)
+        self.bar.setMinimumWidth(20)
         self.azimuth.setRange(0, 360)
         self.azimuth.setDecimals(1)
         self.azimuth.setSingleStep(5)
         self.azimuth.setSuffix("°")
+        self.azimuth.setMinimumWidth(5 * self.fontMetrics().height())
         self.azimuth.setWrapping(True)
-        self.azimuth.setKeyboardTracking(False)
         self.azimuth.setToolTip("Compass bearing of the dip direction.")
         for box, direction in zip(self.cell, ("along strike", "along dip", "vertically")):
             box.setToolTip(f"Size of a cell {direction}.")
@@ -97,22 +98,26 @@ class ModelPanel(QgsDockWidget):
         body.addLayout(row("Azimuth", self.azimuth, "Cell", *self.cell))
         body.addWidget(self.size_label)
         body.addWidget(self.notes)
-        body.addLayout(row(self.reset_button, None, self.save_button, self.run_button))
         self.body.hide()
         page = QWidget()
         layout = QVBoxLayout(page)
+        layout.setContentsMargins(2, 4, 2, 0)
         layout.addWidget(self.source)
         opener = button("Open project…", self._open)
         layout.addLayout(row(self.load_button, opener, self.bar, self.cancel_button, None))
-        layout.addWidget(self.status)
         layout.addWidget(self.body, 100)
         layout.addStretch(1)
         scroll = QScrollArea()
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidgetResizable(True)
         scroll.setWidget(page)
-        scroll.setMinimumWidth(30 * self.fontMetrics().height() * 5 // 6)
-        self.setWidget(scroll)
+        scroll.setMinimumWidth(25 * self.fontMetrics().height())
+        self.setWidget(QWidget())
+        outer = QVBoxLayout(self.widget())
+        outer.setContentsMargins(4, 0, 4, 4)
+        outer.addWidget(scroll)
+        outer.addWidget(self.status)
+        outer.addLayout(row(self.reset_button, None, self.save_button, self.run_button))
 
     def unload(self) -> None:
         self.session.close()
@@ -155,6 +160,8 @@ class ModelPanel(QgsDockWidget):
 
     def _edit(self, key: str, value: Any) -> None:
         self._edits[key] = value
+        if key in ("azimuth", "cell"):  # the grid is known seconds before the model on it
+            self.session.ask("grid", **self._input, edits=deepcopy(self._edits))
         self._ask("model")
 
     def _edit_category(self, key: str, name: str, value: float) -> None:
@@ -171,6 +178,8 @@ class ModelPanel(QgsDockWidget):
         self._latest = request
         self.bar.setVisible(self.busy)
         self.cancel_button.setVisible(self.busy)
+        for action in (self.reset_button, self.save_button, self.run_button):
+            action.setEnabled(self.answer is not None)
 
     def _failed(self, request: dict[str, Any], message: str) -> None:
         if request is self._latest:
@@ -178,11 +187,16 @@ class ModelPanel(QgsDockWidget):
             self.status.say(message, fault=True)
 
     def _answered(self, request: dict[str, Any], answer: dict[str, Any]) -> None:
+        if request["request"] == "grid" and self.answer is not None:
+            self._grid = answer
+            self._show_grid(not self.isHidden())
         if request is not self._latest:
             return
-        self._wait_for(None)
+        known = self.answer["warnings"] if self.answer else answer["warnings"]
+        new = [text for text in answer["warnings"] if text not in known]
         self._present(answer)
-        self.status.say(f"Saved {request['path']}." if "path" in request else "")
+        self._wait_for(None)
+        self.status.say(f"Saved {request['path']}." if "path" in request else "".join(new[-1:]))
         if "path" in request:
             self._saved = Path(request["path"])
             if request["then_run"]:
@@ -197,16 +211,13 @@ class ModelPanel(QgsDockWidget):
                 for direction in answer["curves"]:
                     self.directions.addTab(direction.title())
                 self.every_pair.setChecked(len(answer["categories"]) <= MOST_FOR_EVERY_PAIR)
-        grid = answer["grid"]
+        grid = self._grid = answer["grid"]
         self.table.present(answer, self._edits)
-        with silenced(self.azimuth):
-            self.azimuth.setValue(grid["azimuth"] % 360)
+        self.azimuth.present(grid["azimuth"] % 360, "azimuth" in self._edits)
         for axis, box in enumerate(self.cell):
             box.setVisible(axis < len(grid["cell"]))
             if axis < len(grid["cell"]):
                 box.present(grid["cell"][axis], "cell" in self._edits)
-        counts = " × ".join(str(count) for count in grid["counts"])
-        self.size_label.say(f"{grid['active_cells']:,} active cells in a grid of {counts}")
         warnings = [f"Warning: {text}" for text in answer["warnings"]]
         self.notes.setPlainText("\n".join(warnings + answer["notes"]))
         self.body.show()
@@ -220,7 +231,11 @@ class ModelPanel(QgsDockWidget):
 
     def _show_grid(self, opened: bool) -> None:
         if opened and self.answer is not None:
-            self.grid.show(self.answer["grid"], self.size_label.text())
+            counts = " × ".join(str(count) for count in self._grid["counts"])
+            self.size_label.say(
+                f"{self._grid['active_cells']:,} active cells in a grid of {counts}"
+            )
+            self.grid.show(self._grid, self.size_label.text())
         else:
             self.grid.clear()
 

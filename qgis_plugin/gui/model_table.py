@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from html import escape
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
@@ -18,30 +18,40 @@ from qgis.PyQt.QtWidgets import (
 from .widgets import silenced
 
 
-class Number(QDoubleSpinBox):
-    """A positive number, shown to about three digits and stepped by a tenth or so."""
+class Box(QDoubleSpinBox):
+    """It reports a value once that is typed in full, and leaves the wheel to the panel."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setKeyboardTracking(False)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumWidth(50)
+
+    def wheelEvent(self, event: Any) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+    def present(self, value: float, edited: bool) -> None:
+        """Bold marks what the user has set. What is being typed is left alone."""
+        self.setStyleSheet("font-weight: bold" if edited else "")
+        if not self.hasFocus() or self.cleanText() == self.textFromValue(self.value()):
+            with silenced(self):
+                self.setValue(value)
+
+
+class Number(Box):
+    """A positive number of any size, with no trailing zeros."""
 
     def __init__(self, most: float = 1e9) -> None:
         super().__init__()
-        self.setKeyboardTracking(False)
         self.setDecimals(6)
         self.setRange(1e-6, most)
         self.setStepType(QAbstractSpinBox.StepType.AdaptiveDecimalStepType)
-        self.setMinimumWidth(50)
 
     def textFromValue(self, value: float) -> str:
-        digits = min(6, max(0, 2 - math.floor(math.log10(value or 1))))
-        typed = len(f"{value:.6f}".rstrip("0").partition(".")[2])
-        text = self.locale().toString(float(value), "f", typed if self.font().bold() else digits)
-        return text.replace(self.locale().groupSeparator(), "")
-
-    def present(self, value: float, edited: bool) -> None:
-        """Bold marks what the user has set; the rest is fitted."""
-        font = self.font()
-        font.setBold(edited)
-        self.setFont(font)
-        with silenced(self):
-            self.setValue(value if edited else float(f"{value:.3g}"))
+        return f"{value:.6f}".rstrip("0").rstrip(".").replace(".", self.locale().decimalPoint())
 
 
 class ModelTable(QTableWidget):
@@ -52,7 +62,8 @@ class ModelTable(QTableWidget):
         self._names: list[str] = []
         self._keys: list[str] = []
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.verticalHeader().setMaximumWidth(120)
+        self.verticalHeader().setMaximumWidth(105)
+        self.verticalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
     def box(self, key: str, name: str) -> Any:
@@ -69,7 +80,8 @@ class ModelTable(QTableWidget):
         for category in categories:
             for key in keys:
                 box = self.box(key, category["name"])
-                box.present(category[key], category["name"] in edits.get(key, {}))
+                typed = edits.get(key, {}).get(category["name"])
+                box.present(typed or float(f"{category[key]:.3g}"), typed is not None)
                 follows = key in category["follows"]
                 box.setEnabled(not follows)
                 box.setToolTip("The background's length follows from the rest." if follows else "")
@@ -82,7 +94,9 @@ class ModelTable(QTableWidget):
         for place, category in enumerate(categories):
             swatch = QPixmap(10, 10)
             swatch.fill(QColor(category["colour"]))
-            self.setVerticalHeaderItem(place, QTableWidgetItem(QIcon(swatch), category["name"]))
+            heading = QTableWidgetItem(QIcon(swatch), category["name"])
+            heading.setToolTip(f"<p>{escape(category['name'])}</p>")
+            self.setVerticalHeaderItem(place, heading)
             for column, key in enumerate(self._keys):
                 box = Number(0.999 if key == "proportion" else 1e9)
                 box.setFrame(False)

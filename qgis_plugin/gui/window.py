@@ -48,6 +48,7 @@ class Window:
         self.engine.changed.connect(self._restart_sessions)
         self.engine.setup.ended.connect(self._engine_checked)
         self._offer: Any = None
+        self.dialog: Any = None  # Python must keep an open dialog alive
         self.engine.look()
 
     def _add(self, text: str, icon: Any, act: Callable[[], object]) -> None:
@@ -77,7 +78,7 @@ class Window:
             return None
         dialog = processing.createAlgorithmDialog(f"geomarkov:{name}", values or {})
         dialog.show()
-        self._dialog = dialog  # Python must keep it alive
+        self.dialog = dialog
         return dialog
 
     def _show_model(self) -> None:

@@ -74,7 +74,7 @@ def test_section_follows_a_line_in_another_crs(qgis, holes, tmp_path):
         INPUT=holes,
         LINE=tmp_path / "line.gpkg",
         WIDTH=60,
-        CELL="10,10,1",
+        CELL="10,1",
         REALIZATIONS=2,
         OUTPUT=tmp_path / "out",
     )

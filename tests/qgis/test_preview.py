@@ -45,6 +45,22 @@ def test_other_proportions_of_a_project_make_room_in_their_own_ratio(saved):
     assert after["clay"] / after["grès"] == pytest.approx(before["clay"] / before["grès"], rel=1e-4)
 
 
+def test_the_last_proportion_takes_what_is_left_and_the_quick_grid_is_the_runs(holes):
+    preview, edits = Preview(), COARSE | {"proportion": {"sand": 0.4, "clay": 0.35}}
+    answer = ask(preview, "model", holes, edits=edits)
+    assert column(answer, "proportion")["grès"] == pytest.approx(0.25)
+    assert ask(preview, "grid", holes, edits=edits) == {"event": "answer", **answer["grid"]}
+
+
+def test_local_proportions_add_a_lateral_curve(holes, tmp_path):
+    path = tmp_path / "local.toml"
+    text = f"data.path = '{holes.as_posix()}'\nlocal_proportions.source = 'data'"
+    path.write_text(text, encoding="utf-8")
+    curves = ask(Preview(), "model", path, edits=COARSE)["curves"]
+    assert set(curves["vertical"]) == {"data", "model"}
+    assert set(curves["dip"]) == {"data", "model", "trend"}
+
+
 def test_contacts_that_an_edit_makes_impossible_are_refitted_aloud(saved):
     answer = ask(Preview(), "model", saved[0], edits={"vertical": {"sand": 2.5, "grès": 9.0}})
     assert column(answer, "vertical")["sand"] == pytest.approx(2.5, rel=1e-3)

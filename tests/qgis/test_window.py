@@ -8,10 +8,11 @@ import pytest
 import rasterio
 from matplotlib.image import imread
 
+from geomarkov.cli.main import cli
 from geomarkov.data.messages import Notes
 from geomarkov.io.result import Result
 from geomarkov.workflow.prepare import prepare
-from geomarkov.workflow.project_file import open_project
+from geomarkov.workflow.project.file import open_project
 from tests.qgis.harness import TINY, Qgis, assert_same_rasters
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it needs Xvfb and /proc")
@@ -28,6 +29,7 @@ def seen(tmp_path_factory, plugin_zip, holes, work):
     steps = qgis.drive("session.py", zip=plugin_zip, holes=holes, work=work, options=TINY)
 
     def step(name):
+        assert name in steps, f"QGIS ended with code {steps['exit_code']} before this step"
         if isinstance(steps[name], dict) and "failure" in steps[name]:
             pytest.fail(steps[name]["failure"])
         return steps[name]
@@ -145,6 +147,7 @@ def test_saved_project_is_the_model_and_grid_that_were_shown(seen, work):
     shown = seen("model")["saved"]["answer"]
     project = open_project(work / "saved" / "site.toml")
     assert project.data.path.parent == work / "saved" / "inputs"
+    assert seen("model")["run"] == str(work / "saved" / "site.toml")
     problem = prepare(project, Notes()).problem
     assert problem.model.proportions == pytest.approx([0.3, 0.25, 0.45])
     assert problem.model.mean_lengths[2, 2] == pytest.approx(6.25, rel=1e-3)
@@ -167,10 +170,27 @@ def test_an_engine_error_is_one_message_in_the_dialogs_words_and_leaves_nothing(
     assert not (work / "faulty").exists()
 
 
+def test_the_problems_of_refused_data_still_reach_the_map(seen, holes):
+    assert seen("fault")["problems"].count("empty interval") == len(gpd.read_file(holes))
+
+
 def test_every_dialog_has_help_and_offers_the_run_on_the_map(seen, work):
-    assert all(len(text) > 100 for text, _ in seen("dialogs").values())
-    assert seen("dialogs")["suggest"][1] == str(work / "run")
+    assert all(len(dialog["help"]) > 100 for dialog in seen("dialogs").values())
+    assert seen("dialogs")["suggest"]["run"] == str(work / "run")
 
 
-def test_unloading_leaves_no_process_and_loading_finds_the_run_again(seen):
+def test_every_parameter_is_an_option_of_its_command(seen):
+    for name, dialog in seen("dialogs").items():
+        command = cli
+        for word in ["export", "vtk"] if name == "export" else dialog["command"]:
+            command = command.get_command(None, word)
+        options = {flag: option for option in command.params for flag in option.opts}
+        for parameter, marks, words in dialog["parameters"]:
+            if not (marks.get("own") or marks.get("positional")):
+                wanted = "set" if "key" in marks else marks.get("instead_of", parameter)
+                option = options["--" + wanted.lower().replace("_", "-")]
+                assert set(words) <= set(getattr(option.type, "choices", words)), parameter
+
+
+def test_unloading_leaves_no_process_and_a_saved_qgis_project_has_its_run(seen):
     assert seen("reload") == {"gone": True, "engines": [], "found": ["run", 2]}

@@ -106,7 +106,7 @@ def perform(*steps):
                 seen[step.__name__] = step()
             except Exception:
                 seen[step.__name__] = {"failure": traceback.format_exc()}
-        Path(GIVEN["seen"]).write_text(json.dumps(seen, default=str))
+            Path(GIVEN["seen"]).write_text(json.dumps(seen, default=str))
         for layer in project.mapLayers().values():
             if layer.isEditable():
                 layer.rollBack()

@@ -219,6 +219,11 @@ def model():
     panel.save(WORK / "saved" / "site.toml")
     note("saved")
     robot.picture(iface.mainWindow(), "model")
+    click(panel.run_button)
+    wait(lambda: not panel.busy)
+    dialog = window().dialog
+    states["run"] = dialog.mainWidget().wrappers["INPUT"].parameterValue()
+    dialog.close()
     panel.close()
     note("closed")
     return states
@@ -244,7 +249,14 @@ def fault():
     dialog = window().open_dialog("simulate", values)
     log = robot.run_dialog(dialog)
     dialog.close()
-    return {"log": log}
+    swapped = {"INPUT": GIVEN["holes"], "TOP": "bottom", "BOTTOM": "bottom"}
+    dialog = window().open_dialog("check", swapped)
+    robot.run_dialog(dialog)
+    dialog.close()
+    return {
+        "log": log,
+        "problems": [one["problem"] for one in layer_named("Problems").getFeatures()],
+    }
 
 
 def dialogs():
@@ -254,10 +266,15 @@ def dialogs():
         dialog = window().open_dialog(algorithm.name())
         wrapper = dialog.mainWidget().wrappers.get("RUN")
         robot.picture(dialog, f"dialog_{algorithm.name()}")
-        found[algorithm.name()] = [
-            algorithm.shortHelpString(),
-            wrapper and wrapper.parameterValue(),
-        ]
+        found[algorithm.name()] = {
+            "help": algorithm.shortHelpString(),
+            "run": wrapper and wrapper.parameterValue(),
+            "command": algorithm.COMMAND,
+            "parameters": [
+                [one.name(), one.metadata(), one.options() if one.type() == "enum" else []]
+                for one in algorithm.parameterDefinitions()
+            ],
+        }
         dialog.close()
     return found
 
@@ -267,10 +284,14 @@ def reload():
     robot.pause(0.2)
     gone = QgsApplication.processingRegistry().providerById("geomarkov") is None
     left = engines()
+    layer_named("logs").rollBack()
+    project.write(str(WORK / "site.qgs"))
+    project.clear()
     utils.loadPlugin(PACKAGE)
     utils.startPlugin(PACKAGE)
-    robot.pause(0.2)
+    project.read(str(WORK / "site.qgs"))
     panel = window().results
+    wait(panel.runs.count, 30)
     found = [panel.runs.currentText(), panel.realization.value()]
     project.layerTreeRoot().removeChildNode(project.layerTreeRoot().findGroup("run"))
     wait(lambda: not panel.runs.count(), 30)
