@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from geomarkov.data.messages import InputError
     from geomarkov.io.result import Result
     from geomarkov.workflow.check import check
-    from geomarkov.workflow.connectivity import connectivity
+    from geomarkov.workflow.connectivity import Connectivity, connectivity
     from geomarkov.workflow.export.formats import export, to_xarray
     from geomarkov.workflow.measure.results import Measurements, measure
     from geomarkov.workflow.model.fit import fit
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 # Each is imported when first used, so that `geomarkov --help` loads nothing heavy.
 _HOMES = {
+    "Connectivity": "workflow.connectivity",
     "InputError": "data.messages",
     "Measurements": "workflow.measure.results",
     "Model": "workflow.model.public",
@@ -48,6 +49,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Connectivity",
     "InputError",
     "Measurements",
     "Model",

@@ -5,6 +5,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
+Progress = Callable[[str, int, int], None]  # a step, its count, and its total or 0 if unknown
+
+
+def no_progress(step: str, done: int, total: int) -> None:
+    """For callers who do not watch."""
+
 
 class InputError(ValueError):
     """A fault in the user's data or call. The message gives the place, cause and remedy."""

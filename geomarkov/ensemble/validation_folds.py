@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.spatial import KDTree
 
+from geomarkov.data.rounding import rounded
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
@@ -88,7 +89,7 @@ def usual_block_size(site: Site, folds: int) -> float:
     """The size that gives each fold a few blocks."""
     short, long = np.sort(np.ptp(site.positions, axis=0))
     blocks = BLOCKS_A_FOLD * folds
-    return float(f"{max(np.sqrt(short * long / blocks), long / blocks):.2g}") or 1.0
+    return rounded(max(np.sqrt(short * long / blocks), long / blocks), 2) or 1.0
 
 
 def _positions(site: Site) -> tuple[FloatArray, BoolArray]:

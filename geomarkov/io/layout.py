@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from geomarkov.data.grid import Grid, cell_number
 from geomarkov.data.reshape import by_layer, flattened
+from geomarkov.data.rounding import leading_power, rounded
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, IntArray
 
@@ -31,8 +32,8 @@ def raster_shape(grid: Grid, rotated: bool) -> tuple[int, int]:
 
 def _pixel(grid: Grid) -> float:
     size = PIXEL * min(grid.cell[:2])
-    step = 10.0 ** (math.floor(math.log10(size)) - 2)
-    return min(float(f"{math.floor(size / step) * step:.3g}"), size)
+    step = 10.0 ** (leading_power(size) - 2)
+    return min(rounded(math.floor(size / step) * step, 3), size)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +91,7 @@ class Layout:
         low, high = (one[inside] for one in grid.elevation(grid.edges[[0, -1]]))
         # As thin as most cells, so that few fall between two bands.
         thin = grid.cell[2] * max(np.quantile(grid.stretch[inside], 0.1), 0.3)
-        step = float(f"{max(thin, (high.max() - low.min()) / 2000):.2g}")
+        step = rounded(max(thin, (high.max() - low.min()) / 2000), 2)
         return np.round(step * np.arange(np.ceil(high.max() / step), low.min() / step - 1, -1), 9)
 
     @property

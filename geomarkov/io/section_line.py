@@ -4,7 +4,6 @@ from pathlib import Path
 
 from geomarkov.data.section import SectionLine
 from geomarkov.io.cells import load_arrays, save_arrays
-from geomarkov.io.result import Result
 
 LINE_FILE = Path("cells", "section.npz")
 
@@ -14,12 +13,8 @@ def save_line(folder: Path, line: SectionLine, crs: str | None) -> Path:
     return folder / LINE_FILE
 
 
-def section_of(result: Result) -> tuple[SectionLine, str | None] | None:
-    """The line and the WKT of its map, or None if the run is not a section."""
-    return load_line(result.folder)
-
-
 def load_line(folder: Path) -> tuple[SectionLine, str | None] | None:
+    """The line and the WKT of its map, or None if the run is not a section."""
     if not (folder / LINE_FILE).exists():
         return None
     arrays = load_arrays(folder / LINE_FILE)

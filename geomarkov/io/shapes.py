@@ -1,20 +1,15 @@
-"""Boundaries, zones and lines from vector files, and tables saved as such files."""
+"""Boundaries, zones and lines from vector files."""
 
-import warnings
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
-import pyogrio
 import shapely
 
 from geomarkov.data.messages import InputError, listing, suggestion
-from geomarkov.io.atomic import whole_file
 from geomarkov.io.reading.crs import declared_crs, transform
 from geomarkov.io.reading.layers import open_layers
-from geomarkov.io.reading.sheet import distinct_names
-from geomarkov.io.reading.table import Table, as_text
+from geomarkov.io.reading.table import Table
 
 LAYER_MARK = "|layername="  # as QGIS writes a layer's source
 
@@ -65,44 +60,3 @@ def read_area(path: Path, crs: str | None) -> shapely.Geometry:
             f"{Path(path).name} holds no polygons. Give a layer that outlines the area."
         )
     return area
-
-
-def write_layer(table: pd.DataFrame, path: Path, layer: str, shape: str | None = None) -> None:
-    """Write a GeoPackage of one layer."""
-    # Its own key and geometry get names that the user's columns will not have.
-    names = {"FID": "geomarkov_row"} if "fid" in map(str.lower, table.columns) else {}
-    with whole_file(path) as partial, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
-        try:
-            pyogrio.write_dataframe(
-                table,
-                partial,
-                layer,
-                "GPKG",
-                geometry_type=shape,
-                layer_options=names,
-                dataset_options={"VERSION": "1.2"},  # older QGIS warns of newer versions
-            )
-        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-            raise InputError(f"{path} cannot be written: {error}") from None
-
-
-def save_table(table: gpd.GeoDataFrame | pd.DataFrame, path: Path) -> None:
-    """Store a table as a GeoPackage, so that it is read like any other file."""
-    shapes = table.geometry if getattr(table, "active_geometry_name", None) else None
-    plain = pd.DataFrame(table if shapes is None else table.drop(columns=shapes.name))
-    levels = [name for name in plain.index.names if name is not None and name not in plain]
-    plain = plain.reset_index(levels) if levels else plain
-    columns = [_storable(plain.iloc[:, place]) for place in range(plain.shape[1])]
-    names = distinct_names([as_text(name) for name in plain.columns])
-    stored = pd.DataFrame(dict(zip(names, columns, strict=True)))
-    if shapes is not None:
-        stored = gpd.GeoDataFrame(stored, geometry=shapes.to_numpy(), crs=shapes.crs)
-    write_layer(stored, path, "data")
-
-
-def _storable(column: pd.Series) -> np.ndarray:
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf":
-        return column.to_numpy()
-    pairs = zip(column, column.isna(), strict=True)
-    return np.array([None if is_missing else str(cell) for cell, is_missing in pairs], dtype=object)

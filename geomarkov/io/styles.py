@@ -6,9 +6,15 @@ from html import escape
 
 from geomarkov.data.categories import Categories
 
-# Even in lightness, so that they also read in grey and to colour-blind eyes.
-UNCERTAINTY = ("#fcfdbf", "#fc8961", "#b73779", "#51127c", "#000004")
-PROBABILITY = ("#f7fbff", "#c6dbef", "#6baed6", "#2171b5", "#08306b")
+# Of rasters and pictures. Both darken steadily, so they read without colour vision and in grey.
+ENTROPY = (
+    *("#fdf6d8", "#fde3a7", "#fdc87d", "#fba660", "#f28254"),
+    *("#df6155", "#c04560", "#983268", "#6a2565", "#3b1a52"),
+)
+PROBABILITY = (
+    *("#f1f5f4", "#d9ecdf", "#b6dfcd", "#8dcdc3", "#64b7bf"),
+    *("#459db9", "#3580ad", "#2f629c", "#2c4382", "#1f2659"),
+)
 TWO_DECIMALS = (
     '     <rampLegendSettings useContinuousLegend="1"><numericFormat id="basic"><Option type="Map">'
     '<Option name="decimals" type="int" value="2"/></Option></numericFormat></rampLegendSettings>\n'
@@ -29,11 +35,12 @@ def category_style(categories: Categories, band: int) -> str:
 def ramp_style(
     colours: Sequence[str], low: float, high: float, band: int, log: bool = False
 ) -> str:
-    parts = [step / (len(colours) - 1) for step in range(len(colours))]
+    parts = (0, 0.25, 0.5, 0.75, 1)  # QGIS blends between them, and lists each in its legend
+    stops = [colours[round(part * (len(colours) - 1))] for part in parts]
     values = [low * (high / low) ** part if log else low + (high - low) * part for part in parts]
     items = "".join(
         f'     <item value="{value:.6g}" color="{colour}" alpha="255" label="{value:.3g}"/>\n'
-        for value, colour in zip(values, colours, strict=True)
+        for value, colour in zip(values, stops, strict=True)
     )
     return _style(
         f'type="singlebandpseudocolor" band="{band}" classificationMin="{low:.6g}" '

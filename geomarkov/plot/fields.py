@@ -11,17 +11,8 @@ import numpy as np
 from geomarkov.data.categories import Categories
 from geomarkov.data.types import CellArray, ShareArray
 from geomarkov.ensemble import probability as summaries
+from geomarkov.io.styles import ENTROPY, PROBABILITY
 from geomarkov.plot.marks import Key
-
-# Both darken steadily, so they read without colour vision and in grey print.
-DOUBT = (
-    *("#fdf6d8", "#fde3a7", "#fdc87d", "#fba660", "#f28254"),
-    *("#df6155", "#c04560", "#983268", "#6a2565", "#3b1a52"),
-)
-CHANCE = (
-    *("#f1f5f4", "#d9ecdf", "#b6dfcd", "#8dcdc3", "#64b7bf"),
-    *("#459db9", "#3580ad", "#2f629c", "#2c4382", "#1f2659"),
-)
 
 Index = tuple[Any, ...]  # into (up, dip, strike)
 
@@ -53,12 +44,12 @@ def most_likely_field(counts: summaries.Counts, categories: Categories) -> Field
 
 def entropy_field(counts: summaries.Counts) -> Field:
     """From 0 to the entropy of equally likely categories."""
-    key = _ramp("Entropy (nats)", DOUBT, math.log(max(len(counts), 2)))
+    key = _ramp("Entropy (nats)", ENTROPY, math.log(max(len(counts), 2)))
     return Field("Entropy", key, lambda where: _classes(summaries.entropy(counts[:, *where]), key))
 
 
 def probability_field(counts: summaries.Counts, realizations: int, index: int, name: str) -> Field:
-    key = _ramp("Probability", CHANCE, 1.0)
+    key = _ramp("Probability", PROBABILITY, 1.0)
 
     def read(where: Index) -> CellArray:
         share = counts[index][where] / np.float32(realizations)

@@ -10,6 +10,7 @@ from typing import Literal, Self
 
 import numpy as np
 
+from geomarkov.data.rounding import leading_power, round_step
 from geomarkov.data.types import CellArray, FloatArray
 
 INK = "#1f2428"
@@ -143,16 +144,6 @@ class Sheet:
     width: float = 9.0  # inches
 
 
-def round_step(span: float, most: int) -> float:
-    """The least of 1, 2, 5, 10, ... that cuts `span` into at most `most` steps.
-
-    >>> round_step(730, 5)
-    200.0
-    """
-    power = 10.0 ** math.floor(math.log10(span / most))
-    return next(step * power for step in (1, 2, 5, 10) if span / (step * power) <= most + 1e-9)
-
-
 def round_ticks(low: float, high: float, most: int) -> tuple[tuple[float, str], ...]:
     """
     >>> round_ticks(-0.6, 0.7, 4)
@@ -172,7 +163,7 @@ def number(value: float, digits: int = 3) -> str:
     """
     if not math.isfinite(value):
         return "–"
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value) or 1.0)))
+    decimals = max(0, digits - 1 - leading_power(abs(value) or 1.0))
     text = f"{value + 0.0:,.{min(decimals, 8)}f}".replace("-", "−")
     return text.rstrip("0").rstrip(".") if "." in text else text
 

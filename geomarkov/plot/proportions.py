@@ -6,8 +6,9 @@ import numpy as np
 
 from geomarkov.data.categories import Categories
 from geomarkov.data.logs import Logs
+from geomarkov.data.rounding import round_step
 from geomarkov.plot.fields import category_key
-from geomarkov.plot.marks import INK, Area, Axis, Line, Mark, Panel, Sheet, round_step
+from geomarkov.plot.marks import INK, Area, Axis, Line, Mark, Panel, Sheet
 from geomarkov.stats.proportions import proportion_curve
 
 HOLES_COLUMN = (1.05, 1.3)  # where the number of holes is drawn, beside the shares

@@ -7,6 +7,7 @@ import numpy as np
 
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError
+from geomarkov.data.rounding import round_step, rounded
 from geomarkov.data.section import SectionLine, project_logs
 from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
@@ -24,7 +25,6 @@ from geomarkov.plot.marks import (
     Raster,
     Sheet,
     number,
-    round_step,
     shorten,
     strokes,
 )
@@ -44,7 +44,7 @@ class Cut:
 
 def default_width(site: Site, grid: Grid) -> float:
     """A corridor narrow enough that its logs still resemble the cells behind them."""
-    return float(f"{max(site.spacing or 0.0, 2 * max(grid.cell[:2])):.2g}")
+    return rounded(max(site.spacing or 0.0, 2 * max(grid.cell[:2])), 2)
 
 
 def default_lines(site: Site, grid: Grid, direction: str | None = None) -> dict[str, SectionLine]:

@@ -7,20 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from geomarkov.data.messages import Notes
+from geomarkov.data.rounding import round_step
 from geomarkov.plot.curves import BAND, Curves, matrix_sheet
-from geomarkov.plot.marks import (
-    INK,
-    Area,
-    Axis,
-    Key,
-    Line,
-    Mark,
-    Panel,
-    Sheet,
-    number,
-    round_step,
-    shorten,
-)
+from geomarkov.plot.marks import INK, Area, Axis, Key, Line, Mark, Panel, Sheet, number, shorten
 from geomarkov.plot.proportions import proportions_sheet
 from geomarkov.report.html import percent, write_page
 from geomarkov.stats.measured import Beds, Measured

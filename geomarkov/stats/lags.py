@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from geomarkov.data.logs import Logs
+from geomarkov.data.rounding import round_number, rounded
 from geomarkov.data.site import Site
 from geomarkov.stats.beds import mean_thicknesses
 from geomarkov.stats.direction import Lags
@@ -12,17 +13,6 @@ from geomarkov.stats.direction import Lags
 MOST_SAMPLES = 1_000_000
 LATERAL_LAGS = 15
 VERTICAL_LAGS = 30
-
-
-def round_number(value: float) -> float:
-    """The nearest of 1, 2, 2.5 and 5 times a power of ten.
-
-    >>> round_number(0.43), round_number(130)
-    (0.5, 100.0)
-    """
-    power = math.floor(math.log10(value))
-    choices = (float(f"{digits}e{power}") for digits in (1, 2, 2.5, 5, 10))
-    return min(choices, key=lambda choice: abs(math.log(choice / value)))
 
 
 def hole_length(logs: Logs) -> float:
@@ -54,6 +44,6 @@ def lateral_lags(site: Site) -> Lags | None:
     even = reach / math.sqrt(len(site.positions))
     # Twinned holes make the nearest neighbour much nearer than the site's real spacing.
     spacing = max(site.spacing, even / 2)
-    plain = float(f"{spacing:.3g}")  # as a raster or a drilling pattern has it
+    plain = rounded(spacing, 3)  # as a raster or a drilling pattern has it
     spacing = plain if math.isclose(spacing, plain, rel_tol=1e-6) else round_number(spacing)
     return Lags(spacing, min(LATERAL_LAGS, max(2, math.ceil(reach / spacing))))

@@ -54,7 +54,7 @@ def _saved(table: "pd.DataFrame", folder: Path) -> Path:
 
     import pandas as pd
 
-    from geomarkov.io.shapes import save_table
+    from geomarkov.io.tables import save_table
 
     if not isinstance(table, pd.DataFrame):
         raise InputError(

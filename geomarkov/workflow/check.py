@@ -8,12 +8,11 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pyogrio
 import shapely
 
 from geomarkov.data.cleaning_problems import Kind, Problem
 from geomarkov.data.messages import InputError, Notes
-from geomarkov.io.shapes import write_layer
+from geomarkov.io.tables import layer_names, write_package
 from geomarkov.workflow.api import Source, project_of
 from geomarkov.workflow.load.reading import Reading
 from geomarkov.workflow.load.site import first_error, read_site
@@ -48,14 +47,10 @@ class Findings:
         return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(points, crs=self.crs))
 
 
-def _refuse_to_replace(output: Path) -> None:
+def _check_output(output: Path) -> None:
     if output.suffix.lower() != ".gpkg":
         raise InputError(f"The problems are written as a GeoPackage. End {output.name} in .gpkg.")
-    try:
-        ours = not output.exists() or [name for name, _ in pyogrio.list_layers(output)] == [LAYER]
-    except pyogrio.errors.DataSourceError:
-        ours = False
-    if not ours:
+    if output.exists() and layer_names(output) != {LAYER}:
         raise InputError(f"{output} exists and is not a list of problems. Choose another name.")
 
 
@@ -64,7 +59,7 @@ def check_project(project: Project, output: Path | None, notes: Notes) -> Findin
     if project.data is None:
         raise InputError("The project has no [data] table, so there is nothing to check.")
     if output is not None:
-        _refuse_to_replace(output)
+        _check_output(output)
     reading, refusal = Reading(project.data, notes), None
     try:
         read_site(reading, project.categories)
@@ -76,7 +71,7 @@ def check_project(project: Project, output: Path | None, notes: Notes) -> Findin
     problems = sorted(reading.problems.found, key=lambda one: (rank[one.kind], one.source, one.row))
     findings = Findings(problems, reading.source_crs, first_error(reading.problems) or refusal)
     if output is not None:
-        write_layer(findings.layer(), output, LAYER, "Point")
+        write_package(output, {LAYER: findings.layer()}, "Point")
     return findings
 
 

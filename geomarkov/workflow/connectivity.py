@@ -10,7 +10,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geomarkov.data.messages import InputError, Notes, listing, suggestion
+from geomarkov.data.messages import (
+    InputError,
+    Notes,
+    Progress,
+    listing,
+    python_notes,
+    suggestion,
+)
 from geomarkov.data.types import FloatArray, IntArray, ShareArray
 from geomarkov.ensemble.connectivity import (
     AXES,
@@ -21,20 +28,18 @@ from geomarkov.ensemble.connectivity import (
     cases,
     screen_cells,
 )
-from geomarkov.io.export.destination import Destination
+from geomarkov.io.destination import Destination
 from geomarkov.io.export.rasters import RasterWriter
 from geomarkov.io.export.screens import read_screens
 from geomarkov.io.export.selection import Selection
-from geomarkov.io.export.tables import csv_text, write_layer
 from geomarkov.io.result import Result
+from geomarkov.io.tables import csv_text, write_layer
 from geomarkov.workflow.export.inputs import (
     File,
     Numbers,
     Plan,
-    Progress,
     Run,
     category_indices,
-    heard,
     select,
 )
 
@@ -67,7 +72,6 @@ def connectivity(
     realizations: Numbers | None = None,
     rotated: bool = False,
     overwrite: bool = False,
-    notes: Notes | None = None,
     progress: Progress | None = None,
 ) -> Connectivity:
     """Find the bodies that the categories form together, in each realization of a finished run.
@@ -75,7 +79,35 @@ def connectivity(
     `screens` has one row a screen: well, a position, and top and bottom as depths below ground.
     Cells are joined if they share what `touch` names. Files are written if `output` is given.
     """
-    notes = heard(notes)
+    return find_bodies(
+        run,
+        output,
+        category=category,
+        screens=screens,
+        touch=touch,
+        rank_by=rank_by,
+        realizations=realizations,
+        rotated=rotated,
+        overwrite=overwrite,
+        notes=python_notes(),
+        progress=progress,
+    )
+
+
+def find_bodies(
+    run: Run,
+    output: File | None,
+    *,
+    category: str | Iterable[str],
+    screens: File | pd.DataFrame | None,
+    touch: Touch,
+    rank_by: Ranking,
+    realizations: Numbers | None,
+    rotated: bool,
+    overwrite: bool,
+    notes: Notes,
+    progress: Progress | None,
+) -> Connectivity:
     for value, known in ((touch, TOUCHES), (rank_by, get_args(Ranking))):
         if value not in known:
             raise InputError(f'"{value}" is not a choice here. {suggestion(str(value), known)}')

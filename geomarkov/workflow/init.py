@@ -1,18 +1,19 @@
 """A first project file for some data, and a draft of the table that groups its descriptions."""
 
-import csv
-import io
 import tempfile
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from geomarkov.data.cleaning_groups import draft_groups, is_unknown, mentions_no_sample
 from geomarkov.data.cleaning_text import folded
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.io.atomic import write_text
+from geomarkov.io.destination import refuse_to_replace
 from geomarkov.io.reading.files import existing, is_raster
+from geomarkov.io.tables import csv_text
 from geomarkov.workflow.load.categories import category_column, description_key, whole_number
 from geomarkov.workflow.load.levels import find_ends
 from geomarkov.workflow.load.reading import Reading
@@ -73,21 +74,10 @@ def _draft(counts: Counter[str], unknown: list[str]) -> dict[str, str]:
 
 
 def _groups_text(draft: dict[str, str], counts: Counter[str]) -> str:
-    def inert(text: str) -> str:
-        """A spreadsheet would run such text as a formula."""
-        return "'" + text if text.lstrip("'").startswith(("=", "+", "-", "@")) else text
-
-    sheet = io.StringIO()
-    writer = csv.writer(sheet, lineterminator="\n")
-    writer.writerow(["description", "category", "rows"])
-    for text in sorted(draft, key=lambda one: (draft[one], -counts[one], one)):
-        writer.writerow([inert(text), inert(draft[text]), counts[text]])
-    return "\ufeff" + sheet.getvalue()  # the mark tells Excel that it is UTF-8
-
-
-def _refuse_to_replace(path: Path, overwrite: bool) -> None:
-    if path.exists() and not overwrite:
-        raise InputError(f"{path} exists. Choose another name with -o, or add --overwrite.")
+    order = sorted(draft, key=lambda text: (draft[text], -counts[text], text))
+    rows = [(text, draft[text], counts[text]) for text in order]
+    table = pd.DataFrame(rows, columns=["description", "category", "rows"])
+    return "\ufeff" + csv_text(table)  # the mark tells Excel that it is UTF-8
 
 
 def init_project(project: Project, output: Path, notes: Notes, *, overwrite: bool = False) -> None:
@@ -96,7 +86,7 @@ def init_project(project: Project, output: Path, notes: Notes, *, overwrite: boo
         raise InputError("The project has no [data] table. Give a data file instead.")
     if output.suffix.lower() != ".toml":
         raise InputError(f"A project file's name ends in .toml, which {output} does not.")
-    _refuse_to_replace(output, overwrite)
+    refuse_to_replace(output, overwrite)
     is_grouped = any(one.patterns or one.descriptions for one in project.categories.values())
     counts = Counter[str]() if is_grouped else _descriptions(project.data)
     if not counts:
@@ -113,7 +103,7 @@ def init_project(project: Project, output: Path, notes: Notes, *, overwrite: boo
         return
 
     groups = output.resolve().with_name(f"{output.stem}_groups.csv")
-    _refuse_to_replace(groups, overwrite)
+    refuse_to_replace(groups, overwrite)
     draft = _draft(counts, project.data.unknown or [])
     with tempfile.TemporaryDirectory() as folder:
         trial = Path(folder) / groups.name

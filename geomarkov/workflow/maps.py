@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from geomarkov.ensemble.areas import class_areas
-from geomarkov.io.atomic import whole_file, write_text
-from geomarkov.io.export.tables import csv_text, write_layer
+from geomarkov.io.atomic import write_text
 from geomarkov.io.polygons import map_polygons
 from geomarkov.io.result import Result
+from geomarkov.io.tables import csv_text, write_package
 
 
 def write_map_extras(folder: Path, result: Result, polygons: bool) -> list[Path]:
@@ -34,6 +34,5 @@ def write_map_extras(folder: Path, result: Result, polygons: bool) -> list[Path]
     if not polygons:
         return list(tables)
     package = folder / "most_likely.gpkg"
-    with whole_file(package) as partial:
-        write_layer(map_polygons(likely, grid, categories, result.site.crs), partial, "most_likely")
+    write_package(package, {"most_likely": map_polygons(likely, grid, categories, result.site.crs)})
     return [*tables, package]

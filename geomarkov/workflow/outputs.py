@@ -142,7 +142,7 @@ def summary_rasters(stage: Path, result: Result, encoder: Encoder) -> Iterator[C
         return encoder.tiffs.encode(values, name)
 
     chance = styles.ramp_style(styles.PROBABILITY, 0, 1, band)
-    entropy = styles.ramp_style(styles.UNCERTAINTY, 0, math.log(len(found)), band)
+    entropy = styles.ramp_style(styles.ENTROPY, 0, math.log(len(found)), band)
     yield lambda: write(
         "entropy.tif", entropy, lambda: encoder.tiffs.encode(result.entropy, "entropy")
     )

@@ -3,7 +3,6 @@
 import hashlib
 import io
 import json
-from collections.abc import Callable
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from geomarkov._version import __version__
-from geomarkov.data.messages import InputError, Notes, python_notes
+from geomarkov.data.messages import InputError, Notes, Progress, no_progress, python_notes
 from geomarkov.data.types import CellArray
 from geomarkov.ensemble.probability import add_to_counts
 from geomarkov.io.atomic import write_bytes
@@ -27,8 +26,6 @@ from geomarkov.workflow.folder import claimed, realization_files
 from geomarkov.workflow.outputs import Encoder, summary_of, write_convergence, write_summaries
 from geomarkov.workflow.prepare import Laid, Prepared, lay_out, settle, simulator_for
 from geomarkov.workflow.project.schema import Project
-
-Progress = Callable[[str, int, int], None]
 
 
 def run(
@@ -76,7 +73,7 @@ def run_project(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    notes, report = notes or Notes(), progress or (lambda step, done, total: None)
+    notes, report = notes or Notes(), progress or no_progress
     with ExitStack() as stack:
         stack.enter_context(saying_when_compiling(notes))
         client = None

@@ -10,7 +10,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from geomarkov.data.grid import Grid
-from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.messages import InputError, Notes, Progress, python_notes
 from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
 from geomarkov.ensemble.siting import Choice, choose_sites, thin
@@ -18,7 +18,7 @@ from geomarkov.ensemble.upscale import column_stretch
 from geomarkov.io.export.sites import check_sites_path, sites_path, write_sites
 from geomarkov.io.reading.crs import transform
 from geomarkov.io.shapes import read_shapes
-from geomarkov.workflow.export.inputs import File, Plan, Progress, Run, heard, open_run
+from geomarkov.workflow.export.inputs import File, Plan, Run, open_run
 
 Area: TypeAlias = File | gpd.GeoDataFrame | gpd.GeoSeries | shapely.Geometry
 
@@ -34,17 +34,40 @@ def suggest(
     depth: float | None = None,
     spacing: float = 0.0,
     overwrite: bool = False,
-    notes: Notes | None = None,
     progress: Progress | None = None,
 ) -> gpd.GeoDataFrame:
-    """The `count` sites that are together expected to lower a run's mean entropy most, best first.
+    """Propose the `count` sites that together should lower a run's entropy most, best first.
 
     `area` holds the polygons, lines or points where drilling is allowed. New holes go `depth`
     below ground, by default to the base of the grid, and lie at least `spacing` apart. `gain` is
     in nats, given the sites before it. If `output` is given, the points are written to that
     file, and beside it a map of the gain from one hole.
     """
-    notes = heard(notes)
+    return suggest_sites(
+        run,
+        output,
+        count=count,
+        area=area,
+        depth=depth,
+        spacing=spacing,
+        overwrite=overwrite,
+        notes=python_notes(),
+        progress=progress,
+    )
+
+
+def suggest_sites(
+    run: Run,
+    output: File | None,
+    *,
+    count: int,
+    area: Area | None,
+    depth: float | None,
+    spacing: float,
+    overwrite: bool,
+    notes: Notes,
+    progress: Progress | None,
+) -> gpd.GeoDataFrame:
     result = open_run(run)
     plan, grid = Plan.of(result), result.grid
     _check(count, depth, spacing, grid)

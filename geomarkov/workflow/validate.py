@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from geomarkov.data.grid import Grid, cell_number
-from geomarkov.data.messages import InputError, Notes, python_notes
+from geomarkov.data.messages import InputError, Notes, Progress, no_progress, python_notes
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.ensemble.validation import Forecast
 from geomarkov.ensemble.validation_baselines import baselines
@@ -19,7 +19,6 @@ from geomarkov.workflow.compiling import saying_when_compiling
 from geomarkov.workflow.engine import Job, simulate
 from geomarkov.workflow.prepare import prepare, simulator_for
 from geomarkov.workflow.project.schema import Project
-from geomarkov.workflow.run import Progress
 from geomarkov.workflow.validation_design import Design, HoldOut, Rivals, contenders, design_of
 from geomarkov.workflow.validation_result import Validation, check_folder, tabulate, write_folder
 
@@ -74,7 +73,7 @@ def validate_project(
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Validation:
-    notes, report = notes or Notes(), progress or (lambda step, done, total: None)
+    notes, report = notes or Notes(), progress or no_progress
     if folder is not None:
         check_folder(folder, overwrite)
     report("Reading the data", 0, 0)

@@ -15,8 +15,8 @@ from geomarkov.data.site import Site
 from geomarkov.ensemble.validation import BINS, SCORES
 from geomarkov.ensemble.validation_folds import Folds
 from geomarkov.ensemble.validation_verdict import Contest
-from geomarkov.io.atomic import whole_file, write_text
-from geomarkov.io.export.tables import csv_text, write_layer
+from geomarkov.io.atomic import write_text
+from geomarkov.io.tables import csv_text, write_package
 from geomarkov.report.validation import write_validation
 from geomarkov.workflow.validation_design import Design
 
@@ -148,8 +148,7 @@ def write_folder(
     }
     write_text(folder / "validation.json", json.dumps(summary, indent=2, ensure_ascii=False) + "\n")
     write_text(folder / "scores.csv", csv_text(scores))
-    with whole_file(folder / "errors.gpkg") as partial:
-        write_layer(result.errors, partial, "errors")
+    write_package(folder / "errors.gpkg", {"errors": result.errors})
     where = f", every {design.step:g} {site.unit} down {len(result.errors):,} holes"
     facts = {
         "Data": project.data.path.name if project.data else "",

@@ -7,6 +7,7 @@ from matplotlib.image import imread
 from geomarkov.data.categories import Categories
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
+from geomarkov.io import styles
 from geomarkov.plot import fields
 from geomarkov.plot.figure import save
 from geomarkov.plot.plan import layer_levels
@@ -58,7 +59,7 @@ def test_an_unknown_format_writes_nothing(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("ramp", [fields.DOUBT, fields.CHANCE])
+@pytest.mark.parametrize("ramp", [styles.ENTROPY, styles.PROBABILITY])
 def test_colour_bars_darken_steadily_so_they_need_no_colour_vision(ramp):
     rgb = np.array([list(bytes.fromhex(colour[1:])) for colour in ramp]) / 255
     assert (np.diff(rgb**2.2 @ (0.2126, 0.7152, 0.0722)) < 0).all()

@@ -3,7 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.messages import InputError
 from geomarkov.workflow.connectivity import connectivity
 from tests.small_runs import box, finished_run, flat
 
@@ -60,9 +60,9 @@ def test_screens_in_degrees_with_their_own_ground_are_placed(channels):
 
 
 def test_a_screen_below_the_grid_is_named_and_left_out(channels):
-    notes, screens = Notes(), wells(top=[4, 4, 40], bottom=[5, 5, 50])
-    assert len(connectivity(channels, category="sand", screens=screens, notes=notes).screens) == 1
-    assert '"C"' in notes.warnings[0]
+    screens = wells(top=[4, 4, 40], bottom=[5, 5, 50])
+    with pytest.warns(UserWarning, match='"C"'):
+        assert len(connectivity(channels, category="sand", screens=screens).screens) == 1
 
 
 def test_a_map_has_areas_and_no_vertical(tmp_path):
@@ -75,9 +75,8 @@ def test_a_map_has_areas_and_no_vertical(tmp_path):
     assert found.bodies["area"].tolist() == [6000]
     assert "spans_vertical" not in found.bodies
     assert found.screens["probability"].tolist() == [1]
-    notes = Notes()
-    assert connectivity(result, category="sand", notes=notes).bodies.empty
-    assert "No realization has any" in notes.warnings[0]
+    with pytest.warns(UserWarning, match="No realization has any"):
+        assert connectivity(result, category="sand").bodies.empty
 
 
 @pytest.mark.parametrize(

@@ -36,8 +36,8 @@ from geomarkov.cli.result_options import PATH, realizations_option, result_optio
 @rotated_option
 def command(run: Path, output: Path, progress_format: str, **options: Any) -> None:
     """Find connected bodies, and pick a low, a middle and a high case."""
-    from geomarkov.workflow.connectivity import connectivity
+    from geomarkov.workflow.connectivity import find_bodies
 
     with reporter(progress_format) as out:
-        connectivity(run, output, notes=out.notes, progress=out.progress, **options)
+        find_bodies(run, output, notes=out.notes, progress=out.progress, **options)
         out.done(output)

@@ -22,10 +22,10 @@ def _properties(required: bool = False) -> Any:
 
 
 def _export(format: Any, run: Path, output: Path, progress_format: str, **options: Any) -> None:
-    from geomarkov.workflow.export.formats import export
+    from geomarkov.workflow.export.formats import export_run
 
     with reporter(progress_format) as out:
-        out.done(export(format, run, output, notes=out.notes, progress=out.progress, **options))
+        out.done(export_run(format, run, output, notes=out.notes, progress=out.progress, **options))
 
 
 @click.group("export")

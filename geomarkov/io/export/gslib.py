@@ -4,7 +4,7 @@ import numpy as np
 
 from geomarkov.data.grid import Grid
 from geomarkov.data.types import FloatArray
-from geomarkov.io.export.destination import Destination
+from geomarkov.io.destination import Destination
 from geomarkov.io.export.selection import Selection, summary_arrays
 from geomarkov.io.export.text import number_lines, word_lines
 from geomarkov.io.result import Result

@@ -15,7 +15,7 @@ from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.ensemble.upscale import SLIVER, Mean, Overlay, Polygons, average, plan_overlaps
-from geomarkov.io.export.destination import Destination
+from geomarkov.io.destination import Destination
 from geomarkov.io.export.flow_model import FlowModel
 from geomarkov.io.export.selection import Selection
 from geomarkov.io.export.text import number_lines

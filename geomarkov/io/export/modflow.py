@@ -9,7 +9,7 @@ import numpy as np
 from geomarkov.data.grid import Grid
 from geomarkov.data.types import FloatArray
 from geomarkov.ensemble.upscale import column_stretch
-from geomarkov.io.export.destination import Destination
+from geomarkov.io.destination import Destination
 from geomarkov.io.export.extras import require
 from geomarkov.io.export.selection import Selection
 from geomarkov.io.export.text import number_lines, word_lines

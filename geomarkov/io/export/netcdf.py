@@ -1,7 +1,7 @@
 """A run as one CF NetCDF file."""
 
 from geomarkov.data.types import FloatArray
-from geomarkov.io.export.destination import Destination
+from geomarkov.io.destination import Destination
 from geomarkov.io.export.extras import require
 from geomarkov.io.export.selection import Selection, values_at
 

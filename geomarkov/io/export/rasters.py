@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geomarkov.io.export.destination import Destination
+from geomarkov.io.destination import Destination
 from geomarkov.io.geotiff import GeoTiffs
 from geomarkov.io.result import Result
 from geomarkov.io.styles import PROBABILITY, ramp_style

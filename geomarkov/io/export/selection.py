@@ -12,14 +12,12 @@ from geomarkov.data.types import CellArray, FloatArray
 from geomarkov.ensemble import probability
 from geomarkov.io.result import Result, realization_name
 
-Progress = Callable[[int, int], None]  # realizations done, and in all
-
 
 @dataclass(frozen=True, eq=False)
 class Selection:
     result: Result
     numbers: tuple[int, ...]
-    progress: Progress | None = None
+    progress: Callable[[int, int], None] | None = None  # realizations done, and in all
 
     def __len__(self) -> int:
         return len(self.numbers)

@@ -4,15 +4,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import geopandas as gpd
-import pyogrio
-from pyogrio.errors import DataSourceError
 
 from geomarkov.data.messages import InputError, listing
 from geomarkov.data.types import FloatArray
-from geomarkov.io.atomic import whole_file
-from geomarkov.io.export.tables import write_layer
+from geomarkov.io.atomic import write_bytes
+from geomarkov.io.destination import refuse_to_replace
 from geomarkov.io.geotiff import GeoTiffs
 from geomarkov.io.result import Result
+from geomarkov.io.tables import layer_names, write_layer
 
 LAYER = "sites"
 SUFFIXES = (".gpkg", ".shp", ".geojson", ".csv")
@@ -34,18 +33,10 @@ def check_sites_path(path: Path, crs: str | None, overwrite: bool) -> None:
         raise InputError(f"{path.name} should end in one of {listing(SUFFIXES)}.")
     if suffix == ".geojson" and crs is None:
         raise InputError("GeoJSON with no CRS is read as degrees. Write a .gpkg file instead.")
-    if suffix == ".gpkg" and (others := _layers(path) - {LAYER}):
+    if suffix == ".gpkg" and (others := layer_names(path) - {LAYER}):
         raise InputError(f"{path} holds {listing(sorted(others))}. Write the sites to a new file.")
     for file in (path, _gain_path(path)):
-        if file.exists() and not overwrite:
-            raise InputError(f"{file} already exists. Choose another name, or use --overwrite.")
-
-
-def _layers(path: Path) -> set[str]:
-    try:
-        return set(pyogrio.list_layers(path)[:, 0])
-    except DataSourceError:  # absent or empty
-        return set()
+        refuse_to_replace(file, overwrite)
 
 
 def write_sites(sites: gpd.GeoDataFrame, gain: FloatArray, result: Result, path: Path) -> None:
@@ -54,7 +45,5 @@ def write_sites(sites: gpd.GeoDataFrame, gain: FloatArray, result: Result, path:
     with TemporaryDirectory() as scratch:  # a shapefile is several files
         write_layer(sites, Path(scratch, path.name), LAYER)
         for file in Path(scratch).iterdir():
-            with whole_file(path.with_name(file.name)) as partial:
-                partial.write_bytes(file.read_bytes())
-    with whole_file(_gain_path(path)) as partial:
-        partial.write_bytes(GeoTiffs.of(result.grid, result.site, False).encode(gain, "gain"))
+            write_bytes(path.with_name(file.name), file.read_bytes())
+    write_bytes(_gain_path(path), GeoTiffs.of(result.grid, result.site, False).encode(gain, "gain"))

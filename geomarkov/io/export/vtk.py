@@ -14,7 +14,7 @@ from geomarkov.data.categories import Categories
 from geomarkov.data.grid import Grid
 from geomarkov.data.logs import Logs
 from geomarkov.data.types import FloatArray
-from geomarkov.io.export.destination import Destination
+from geomarkov.io.destination import Destination
 from geomarkov.io.export.selection import Selection, summary_arrays, values_at
 
 HIDDEN_CELL = 32  # vtkDataSetAttributes::HIDDENCELL

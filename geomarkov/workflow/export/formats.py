@@ -6,9 +6,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Literal
 
-from geomarkov.data.messages import InputError, Notes, suggestion
+from geomarkov.data.messages import (
+    InputError,
+    Notes,
+    Progress,
+    python_notes,
+    suggestion,
+)
 from geomarkov.data.types import FloatArray
-from geomarkov.io.export.destination import Destination
+from geomarkov.io.destination import Destination
 from geomarkov.io.export.extras import require
 from geomarkov.io.export.gslib import write_gslib
 from geomarkov.io.export.netcdf import write_netcdf
@@ -16,7 +22,7 @@ from geomarkov.io.export.properties import Properties, read_properties
 from geomarkov.io.export.selection import Selection
 from geomarkov.io.export.vtk import write_vtk
 from geomarkov.workflow.export.geotiff import property_rasters
-from geomarkov.workflow.export.inputs import File, Numbers, Progress, Run, heard, select
+from geomarkov.workflow.export.inputs import File, Numbers, Run, select
 from geomarkov.workflow.export.modflow import new_simulations, onto_model
 
 if TYPE_CHECKING:
@@ -33,12 +39,13 @@ def export(
     properties: Properties | None = None,
     realizations: Numbers | None = None,
     overwrite: bool = False,
-    notes: Notes | None = None,
     progress: Progress | None = None,
     **options: Any,
 ) -> Path:
-    """Write a finished run, or its folder, to the folder `output`, which is returned.
+    """Write a finished run for MODFLOW, ParaView or another program, and return `output`.
 
+    `format` is "modflow", "geotiff", "vtk", "netcdf", "gslib" or "tprogs". `run` is a `Result` or
+    its folder, and `output` is a folder.
     `properties` has the columns category, kh and kv, and may have porosity, ss and sy. It is a
     file, a DataFrame, or a mapping such as ``{"sand": {"kh": 10, "kv": 1}, ...}``.
     `realizations` are numbers counted from 1, or text such as "1,5-8".
@@ -47,7 +54,22 @@ def export(
     with model_name, model_origin, model_rotation, model_crs, model_unit, average and fill.
     "geotiff" takes category, top, bottom, depths, percentiles, each and rotated.
     """
-    notes = heard(notes)
+    options |= {"properties": properties, "realizations": realizations, "overwrite": overwrite}
+    return export_run(format, run, output, notes=python_notes(), progress=progress, **options)
+
+
+def export_run(
+    format: Format,
+    run: Run,
+    output: File,
+    *,
+    notes: Notes,
+    properties: Properties | None = None,
+    realizations: Numbers | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Path:
     options = {name: value for name, value in options.items() if value is not None}
     write = _writer(format, options)
     if format == "modflow" and properties is None:
@@ -67,14 +89,13 @@ def to_xarray(
     *,
     properties: Properties | None = None,
     realizations: Numbers | None = None,
-    notes: Notes | None = None,
 ) -> "xarray.Dataset":
     """The exact cells of a run, as the NetCDF export has them. Realizations are read on use."""
     require("xarray")
     from geomarkov.io.export.dataset import dataset
 
     selection = select(run, realizations, None, "Reading")
-    values = read_properties(properties, selection.result.categories, heard(notes))
+    values = read_properties(properties, selection.result.categories, python_notes())
     return dataset(selection.result, selection.numbers, values)
 
 

@@ -11,7 +11,7 @@ from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.types import FloatArray
 from geomarkov.ensemble.percentiles import mean_of_counts, percentile_of_counts
 from geomarkov.ensemble.upscale import Overlay, active_range, column_stretch
-from geomarkov.io.export.destination import Destination
+from geomarkov.io.destination import Destination
 from geomarkov.io.export.rasters import RasterWriter
 from geomarkov.io.export.selection import Selection, values_at
 from geomarkov.workflow.export.inputs import Plan, Surface, category_indices

@@ -2,8 +2,7 @@
 
 import math
 import re
-import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from numbers import Integral
@@ -14,30 +13,19 @@ from typing import Self
 import numpy as np
 
 from geomarkov.data.grid import Grid
-from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.messages import InputError, Progress
 from geomarkov.data.section import END_GAP, SectionLine
 from geomarkov.data.types import FloatArray
 from geomarkov.ensemble.upscale import active_range
 from geomarkov.io.export.selection import Selection
 from geomarkov.io.result import Result
-from geomarkov.io.section_line import section_of
+from geomarkov.io.section_line import load_line
 from geomarkov.io.surfaces import sample_raster
 
 File = str | PathLike[str]
 Run = Result | File
 Numbers = int | str | Iterable[int]
 Surface = float | File  # a level, or a raster of levels
-Progress = Callable[[str, int, int], None]  # step, done, total
-
-
-def heard(notes: Notes | None) -> Notes:
-    """A Python caller who takes no notes gets the warnings as Python's."""
-
-    def tell(kind: str, text: str) -> None:
-        if kind == "warning":
-            warnings.warn(text, stacklevel=4)
-
-    return notes or Notes(listener=tell)
 
 
 def open_run(run: Run) -> Result:
@@ -92,7 +80,7 @@ class Plan:
 
     @classmethod
     def of(cls, result: Result) -> Self:
-        line, crs = section_of(result) or (None, result.site.crs)
+        line, crs = load_line(result.folder) or (None, result.site.crs)
         return cls(result.grid, crs, line)
 
     def to_map(self, points: FloatArray) -> FloatArray:

@@ -10,7 +10,7 @@ import numpy as np
 from geomarkov.data.messages import InputError, Notes, listing, suggestion
 from geomarkov.data.types import FloatArray
 from geomarkov.ensemble.upscale import SLIVER
-from geomarkov.io.export.destination import Destination
+from geomarkov.io.destination import Destination
 from geomarkov.io.export.flow_model import FlowModel, read_flow_model
 from geomarkov.io.export.model_arrays import Average, Placed, place, write_model_arrays
 from geomarkov.io.export.modflow import write_simulations

@@ -6,6 +6,7 @@ import numpy as np
 
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.rounding import round_down
 from geomarkov.data.site import Site
 from geomarkov.workflow.grid.layers import Span, layered, span_of
 from geomarkov.workflow.grid.plan import Plan, default_margin, plan_of
@@ -139,15 +140,6 @@ def _height_for(span: Span, site: Site) -> float:
 def _bed(site: Site, thickness: float) -> float:
     """The thickness of a typical bed."""
     return thickness / 10 if site.logs is None else float(np.median(site.logs.beds().thickness))
-
-
-def round_down(value: float) -> float:
-    """
-    >>> round_down(0.378), round_down(19.9)
-    (0.37, 19.0)
-    """
-    step = 10.0 ** (math.floor(math.log10(value)) - 1)
-    return float(f"{math.floor(value / step + 1e-9) * step:.2g}")
 
 
 def _default(

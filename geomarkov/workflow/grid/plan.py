@@ -9,6 +9,7 @@ import numpy as np
 
 from geomarkov.data.frame import Frame
 from geomarkov.data.messages import InputError
+from geomarkov.data.rounding import leading_power, round_up
 from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray
 from geomarkov.workflow.grid.settings import GridSettings
@@ -64,8 +65,7 @@ def default_margin(site: Site) -> float:
         margin = math.hypot(*np.ptp(site.positions, axis=0)) / 10
     else:
         margin = 100.0 if site.logs is None else float(site.logs.thickness.sum())
-    step = 10.0 ** (math.floor(math.log10(margin)) - 2)
-    return float(f"{math.ceil(margin / step) * step:.4g}")
+    return round_up(margin, 10.0 ** (leading_power(margin) - 2))
 
 
 def plan_of(settings: GridSettings, site: Site, terrain: Terrain) -> Plan:

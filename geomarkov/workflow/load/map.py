@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from geomarkov.data.cleaning_intervals import UNKNOWN, starts
 from geomarkov.data.cleaning_problems import Kind, Rows
 from geomarkov.data.messages import InputError
+from geomarkov.data.rounding import leading_power
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, IntArray
@@ -90,7 +91,7 @@ def _round_spacing(width: float, height: float) -> float:
     20.0
     """
     exact = math.sqrt(width * height / LATTICE_POINTS)
-    power = 10.0 ** math.floor(math.log10(exact))
+    power = 10.0 ** leading_power(exact)
     return max(
         step * power for step in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8) if step <= exact / power + 1e-9
     )

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from geomarkov.data.messages import InputError, Notes, python_notes, suggestion
-from geomarkov.io.export.destination import Destination
-from geomarkov.io.export.tables import csv_text
+from geomarkov.io.destination import Destination
+from geomarkov.io.tables import csv_text
 from geomarkov.report import measure_page
 from geomarkov.report.measure_tables import tables
 from geomarkov.stats.measured import Measured
@@ -86,8 +86,10 @@ def measure_project(
     site, _ = load_site(project.data, project.categories, notes)
     if project.section is not None:
         notes.say("All the holes are measured where they are, not as the section shows them.")
-    grid, azimuth = grid_choices(project.changed(section=None), site, notes)
-    found = measure_site(site, project.measure, azimuth or 0.0, notes, grid.vertical == "depth")
+    chosen, azimuth = grid_choices(project.changed(section=None), site, notes)
+    found = measure_site(
+        site, project.measure, azimuth or 0.0, notes, chosen.grid.vertical == "depth"
+    )
     made = tables(found)
     if destination:
         for name, table in made.items():

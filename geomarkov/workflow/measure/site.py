@@ -6,12 +6,13 @@ import numpy as np
 
 from geomarkov.data.logs import Logs
 from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.rounding import round_number
 from geomarkov.data.site import Site
 from geomarkov.stats import proportions
 from geomarkov.stats.beds import embedded_chain, mean_thicknesses
 from geomarkov.stats.bivariate import indicator_statistic
 from geomarkov.stats.direction import Direction, Lags
-from geomarkov.stats.lags import level_step, round_number, vertical_lags
+from geomarkov.stats.lags import level_step, vertical_lags
 from geomarkov.stats.measured import Beds, Measured
 from geomarkov.stats.succession import examine
 from geomarkov.stats.thickness import thickness_distributions

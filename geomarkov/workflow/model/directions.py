@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.rounding import rounded
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.model.chain import contacts_of
@@ -31,7 +32,7 @@ from geomarkov.workflow.model.settings import (
     SpreadSettings,
 )
 from geomarkov.workflow.model.vertical import fit_upward
-from geomarkov.workflow.model.writing import by_name, rounded, written_chain
+from geomarkov.workflow.model.writing import by_name, written_chain
 
 ACROSS: dict[Direction, Direction] = {"strike": "dip", "dip": "strike"}
 SHAPE_KEYS = ("shape", "ranges", "lags", "curves")

@@ -1,13 +1,12 @@
 """`geomarkov fit`: the model that a run would use, without the run."""
 
-from collections.abc import Callable
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from geomarkov.data.messages import InputError, Notes, python_notes
+from geomarkov.data.messages import InputError, Notes, Progress, no_progress, python_notes
 from geomarkov.io.atomic import write_text
 from geomarkov.plot.transiograms import Comparison
 from geomarkov.workflow.api import Source, project_of
@@ -22,6 +21,7 @@ def fit(
     output: str | PathLike[str] | None = None,
     *,
     overwrite: bool = False,
+    progress: Progress | None = None,
     **settings: Any,
 ) -> Model:
     """Fit a model to a data file, a project file or a GeoDataFrame.
@@ -33,7 +33,9 @@ def fit(
     with TemporaryDirectory() as scratch:
         project = project_of(source, settings, Path(scratch))
         folder = None if output is None else Path(output)
-        return fit_project(project, folder, python_notes(), overwrite=overwrite)
+        return fit_project(
+            project, folder, python_notes(), overwrite=overwrite, progress=progress or no_progress
+        )
 
 
 def fit_project(
@@ -42,7 +44,7 @@ def fit_project(
     notes: Notes,
     *,
     overwrite: bool = False,
-    progress: Callable[[str, int, int], None] = lambda step, done, total: None,
+    progress: Progress = no_progress,
 ) -> Model:
     if folder is not None:
         if folder.is_file() or folder.suffix.lower() == ".toml":

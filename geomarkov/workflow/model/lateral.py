@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geomarkov.data.messages import Notes
+from geomarkov.data.rounding import rounded
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.model.balance import with_lengths
@@ -164,7 +165,7 @@ def _floored(found: Lateral, task: LateralTask, cell: FloatArray, cells: float) 
 
 def _tell(found: Lateral, task: LateralTask, pairs: Neighbours | None, notes: Notes) -> None:
     unit = task.site.unit
-    strike, dip = (f"{float(f'{length:.3g}'):g} {unit}" for length in found.lengths)
+    strike, dip = (f"{rounded(length, 3):g} {unit}" for length in found.lengths)
     size = (
         f"{strike} long" if strike == dip else f"{dip} long along the azimuth and {strike} across"
     )
@@ -191,7 +192,7 @@ def _tell(found: Lateral, task: LateralTask, pairs: Neighbours | None, notes: No
     else:
         where = " beyond what the local proportions explain" if task.trend is not None else ""
         notes.warn(
-            f"The {data}, about {float(f'{pairs.spacing:.2g}'):g} {unit} from each other, are too "
+            f"The {data}, about {rounded(pairs.spacing, 2):g} {unit} from each other, are too "
             f"far apart to show how long bodies are{where}. Lateral lengths are assumed: on "
             f"average {size}. {change}"
         )

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from geomarkov.data.messages import InputError, listing
+from geomarkov.data.rounding import rounded
 from geomarkov.data.site import Site
 from geomarkov.stats.direction import Direction as Bearing
 from geomarkov.stats.direction import Lags
@@ -16,7 +17,7 @@ from geomarkov.stats.transitions import (
     measure_upward,
 )
 from geomarkov.workflow.model.settings import Direction, DirectionSettings
-from geomarkov.workflow.model.writing import by_name, rounded
+from geomarkov.workflow.model.writing import by_name
 
 
 def _measured(name: Direction, site: Site, azimuth: float | None, lags: Lags | None) -> Transiogram:

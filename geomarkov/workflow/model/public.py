@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from geomarkov.data.categories import Categories
 from geomarkov.data.messages import InputError, Notes, python_notes, suggestion
+from geomarkov.data.rounding import rounded
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.model import forms, spectral
@@ -232,4 +233,4 @@ class Model:
 
 
 def _short(value: float) -> str:
-    return f"{float(f'{value:.3g}'):g}"
+    return f"{rounded(value, 3):g}"

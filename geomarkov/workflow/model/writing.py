@@ -4,18 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geomarkov.data.rounding import rounded
 from geomarkov.data.types import FloatArray
 from geomarkov.model.chain import contacts_of, rates_of
 from geomarkov.model.forms import from_rates, to_rates
 from geomarkov.workflow.model.settings import DirectionSettings, Table
-
-
-def rounded(value: float, digits: int = 4) -> float:
-    """
-    >>> rounded(0.0123456), rounded(12345.6, 2)
-    (0.01235, 12000.0)
-    """
-    return float(f"{value:.{digits}g}")
 
 
 def by_name(names: Sequence[str], values: FloatArray, digits: int = 4) -> dict[str, float]:

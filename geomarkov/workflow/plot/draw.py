@@ -1,6 +1,6 @@
 """`geomarkov plot` and `draw`: figures of a finished run, or of data."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 from os import PathLike
@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from geomarkov.data.grid import Grid
-from geomarkov.data.messages import InputError, Notes, python_notes, suggestion
+from geomarkov.data.messages import InputError, Notes, Progress, python_notes, suggestion
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.io.result import Result
@@ -95,7 +95,7 @@ def write_figures(
     given: Mapping[str, Any],
     data: Mapping[str, Any],
     notes: Notes,
-    progress: Callable[[str, int, int], None],
+    progress: Progress,
 ) -> list[Path]:
     """Save the figures in the folder `output`, or the one figure as that file.
 

@@ -11,7 +11,7 @@ from geomarkov.data.section import SectionLine
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.io.result import Result
-from geomarkov.io.section_line import section_of
+from geomarkov.io.section_line import load_line
 from geomarkov.plot.block import block_sheet
 from geomarkov.plot.logs import logs_sheet
 from geomarkov.plot.marks import Sheet
@@ -56,7 +56,7 @@ class Run:
 
 def _lines(subject: Subject, choices: Choices) -> dict[str, SectionLine]:
     """The user's line, or else the sections along strike and dip."""
-    section = section_of(subject.result) if isinstance(subject, Run) else None
+    section = load_line(subject.result.folder) if isinstance(subject, Run) else None
     if choices.line is None:
         if choices.line_crs:
             raise InputError("--line-crs needs a --line.")
@@ -76,7 +76,7 @@ def _lines(subject: Subject, choices: Choices) -> dict[str, SectionLine]:
 def _site(subject: Subject, choices: Choices) -> Sheets:
     is_run = isinstance(subject, Run)
     lines = _lines(subject, choices) if is_run or choices.line is not None else {}
-    if isinstance(subject, Run) and (section := section_of(subject.result)):
+    if isinstance(subject, Run) and (section := load_line(subject.result.folder)):
         yield "site", line_sheet(subject.site, section[0])
     else:
         yield "site", site_sheet(subject.site, subject.grid, lines)

@@ -10,14 +10,15 @@ from geomarkov.data.frame import Frame
 from geomarkov.data.grid import Grid
 from geomarkov.data.logs import Logs
 from geomarkov.data.messages import InputError, Notes, listing
+from geomarkov.data.rounding import round_step, round_up
 from geomarkov.data.section import SectionLine, project_logs
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
-from geomarkov.io.atomic import whole_file, write_bytes, write_text
+from geomarkov.io.atomic import write_bytes, write_text
 from geomarkov.io.result import Result, realization_name
 from geomarkov.io.section_line import save_line
 from geomarkov.plot.fields import Index
-from geomarkov.plot.marks import number, round_step
+from geomarkov.plot.marks import number
 from geomarkov.plot.plan import layer_at
 from geomarkov.plot.sections import section_sheet
 from geomarkov.workflow.plot.choices import ON_SECTIONS, shown_fields
@@ -77,8 +78,7 @@ def _default_width(offsets: FloatArray, site: Site, line: SectionLine) -> float:
     """Twice the hole spacing, or what a few holes need, but no more than the line's length."""
     few = np.sort(offsets[np.isfinite(offsets)])[:FEWEST_HOLES][-1]
     width = min(max(2 * (site.spacing or 0.0), 2.001 * few, line.length / 100), line.length)
-    step = round_step(width, 20)
-    return float(f"{math.ceil(width / step) * step:.6g}")
+    return round_up(width, round_step(width, 20))
 
 
 def _warn_of_gaps(logs: Logs, line: SectionLine, unit: str, notes: Notes) -> None:
@@ -117,8 +117,8 @@ def _write_polygons(path: Path, result: Result, line: SectionLine, crs: str | No
     import geopandas as gpd
     import shapely
 
-    from geomarkov.io.export.tables import write_layer
     from geomarkov.io.polygons import profile_polygons, standing_polygons
+    from geomarkov.io.tables import write_package
 
     likely, first = (
         profile_polygons(cells, result.grid, line, result.categories)
@@ -133,9 +133,7 @@ def _write_polygons(path: Path, result: Result, line: SectionLine, crs: str | No
         "most_likely_profile": likely,
         "line": trace,
     }
-    with whole_file(path) as partial:
-        for name, layer in layers.items():
-            write_layer(layer, partial, name)
+    write_package(path, layers)
     return path
 
 

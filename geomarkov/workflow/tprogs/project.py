@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from geomarkov.data.messages import InputError, Notes, listing
+from geomarkov.data.rounding import rounded
 from geomarkov.data.types import FloatArray
-from geomarkov.io.export.destination import Destination
+from geomarkov.io.destination import Destination
 from geomarkov.io.tprogs.folders import Folder, folder_for
 from geomarkov.io.tprogs.geoeas import Table
 from geomarkov.io.tprogs.mcmod import read_mcmod
 from geomarkov.io.tprogs.tsim import Box, Tsim, read_tsim
 from geomarkov.model.chain import MarkovModel
 from geomarkov.model.forms import from_rates
-from geomarkov.workflow.model.writing import rounded
 from geomarkov.workflow.project.file import project_text, validated
 from geomarkov.workflow.project.schema import Project
 from geomarkov.workflow.tprogs import inputs

@@ -1,7 +1,6 @@
 """`geomarkov tprogs tsim`: realizations from a parameter file, by the method `tsim`."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from geomarkov.data.categories import Categories
 from geomarkov.data.conditioning import Conditioning
-from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.messages import InputError, Notes, Progress
 from geomarkov.data.site import Site
 from geomarkov.data.types import CellArray, IntArray
 from geomarkov.io.atomic import write_text
@@ -49,7 +48,7 @@ def run_tsim(
     parameters: Path,
     notes: Notes,
     workers: int | None = None,
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> list[Path]:
     """Write the realizations and the debugging file, and return the realizations' paths."""
     job = read_tsim(parameters)

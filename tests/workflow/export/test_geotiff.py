@@ -5,7 +5,7 @@ import pytest
 import rasterio
 
 from geomarkov.data.messages import InputError, Notes
-from geomarkov.workflow.export.formats import export
+from geomarkov.workflow.export.formats import export, export_run
 from tests.small_runs import (
     ORIGIN,
     PROPERTIES,
@@ -57,12 +57,12 @@ def test_statistics_are_those_of_the_chosen_realizations(tmp_path, rotated):
 def test_all_the_categories_fill_a_grid_between_surfaces(tmp_path):
     grid, notes = undulating(), Notes()
     result = finished_run(tmp_path, grid)
-    export("geotiff", result, tmp_path / "all", category=list(PROPERTIES), notes=notes)
+    export_run("geotiff", result, tmp_path / "all", category=list(PROPERTIES), notes=notes)
     whole = np.where(grid.active[0], grid.ground - grid.datum, np.nan)
     np.testing.assert_allclose(at_centres(tmp_path / "all/thickness_p10.tif", grid)[0], whole, 1e-6)
     assert not notes.warnings
 
-    export(
+    export_run(
         "geotiff",
         result,
         tmp_path / "cut",
@@ -96,7 +96,7 @@ def test_a_raster_gives_a_map_its_thickness(tmp_path):
     ) as raster:
         raster.write(base, 1)
     result = finished_run(tmp_path, grid, np.full((2, *grid.shape), 2))
-    export(
+    export_run(
         "geotiff",
         result,
         tmp_path,

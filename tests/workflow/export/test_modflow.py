@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from geomarkov.data.messages import InputError, Notes
-from geomarkov.workflow.export.formats import export
+from geomarkov.workflow.export.formats import export_run
 from tests.small_runs import PROPERTIES, box, finished_run, flat, undulating, values_of
 from tests.workflow.modflow import ends, inflow, load, run_program
 
@@ -12,7 +12,8 @@ KH, KV = values_of("kh"), values_of("kv")
 
 def exported(tmp_path, grid, realizations=None, **options):
     result = finished_run(tmp_path / "run", grid, realizations)
-    export("modflow", result, tmp_path / "mf", properties=PROPERTIES, realizations=1, **options)
+    options.setdefault("notes", Notes())
+    export_run("modflow", result, tmp_path / "mf", properties=PROPERTIES, realizations=1, **options)
     return result, tmp_path / "mf" / "realization_0001"
 
 

@@ -6,7 +6,7 @@ import pytest
 from pyproj import Transformer
 
 from geomarkov.data.messages import InputError, Notes
-from geomarkov.workflow.export.formats import export
+from geomarkov.workflow.export.formats import export, export_run
 from tests.small_runs import ORIGIN, PROPERTIES, box, finished_run, noise, values_of
 from tests.workflow.modflow import ends, inflow, load, own_mf6, own_nwt, run_program
 
@@ -41,7 +41,8 @@ def structured(tmp_path_factory):
 
 
 def fill(run, model, folder, **options):
-    export("modflow", run, folder, properties=PROPERTIES, model=model, **options)
+    options.setdefault("notes", Notes())
+    export_run("modflow", run, folder, properties=PROPERTIES, model=model, **options)
     return lambda name: np.array(
         [np.loadtxt(file) for file in sorted(folder.glob(f"realization_0001/{name}_layer*"))]
     )

@@ -1,7 +1,7 @@
 import pytest
 
 from geomarkov.data.messages import InputError, Notes
-from geomarkov.io.export.destination import Destination
+from geomarkov.io.destination import Destination
 
 
 def test_an_export_replaces_its_own_files(tmp_path):

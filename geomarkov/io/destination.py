@@ -1,4 +1,4 @@
-"""The folder that an export writes to, in which the user's own work is safe."""
+"""Files and folders to write to, in which the user's own work is safe."""
 
 import zlib
 from collections.abc import Iterator
@@ -7,6 +7,11 @@ from pathlib import Path
 
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.io.atomic import whole_file
+
+
+def refuse_to_replace(path: Path, overwrite: bool) -> None:
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} already exists. Choose another name with -o, or add --overwrite.")
 
 
 class Destination:
