@@ -34,9 +34,9 @@ SLAB = 250_000  # cells that one thread takes at a time
 ADJACENT_WEIGHT = 4.0  # of the three lags that set the mean lengths
 CLASS_WEIGHT = 30.0
 SMALL_CLASS = 1000  # cells
-# With a trend, quenching ends once two phases leave this much of the error. The rest is the
-# trend's quarrel with the model, and chasing it would bend the probabilities.
-STALLED = 0.8
+# Quenching ends once two phases leave this much of the error, without and with a trend. The rest
+# is the data's or the trend's quarrel with the model, and chasing it bends the probabilities.
+STALLED = (0.88, 0.8)
 
 
 def _bits(marks: BoolArray) -> Bits:
@@ -88,7 +88,7 @@ class Quench:
         spread: Map,
     ) -> None:
         """Quench padded cells in place, toward these totals of each category in the free ones."""
-        pairs, per_pair = self._pair_terms(cells, totals)
+        pairs, wanted, per_pair = self._pair_terms(cells, totals)
         classes, firmness = self._class_terms(cells, totals)
         filled = np.flatnonzero(self.slab_sizes.any(axis=1))
         keys = random.integers(2**63, size=sweeps, dtype=np.uint64)
@@ -98,9 +98,11 @@ class Quench:
         for turn in range(sweeps * PHASES):
             errors.append(np.linalg.norm(pairs.excess * per_pair) / np.sqrt(entries))
             surplus = np.abs(classes.excess[0]) / np.minimum(totals.sum() / 3, 15 * totals + 500)
-            stalled = self.targets.trend and turn > PHASES and errors[-1] > STALLED * errors[-3]
-            good_enough = max(tolerance, errors[-1] if stalled else 0)
-            if max(errors[-1], surplus.max()) <= good_enough:
+            stalled = turn > PHASES and errors[-1] > STALLED[self.targets.trend] * errors[-3]
+            stalled = stalled and not self._beds_are_off(pairs.excess, wanted)
+            if (stalled or errors[-1] <= tolerance) and surplus.max() <= max(
+                tolerance, errors[-1] * self.targets.trend
+            ):
                 break
             biased = Terms(classes.weight, classes.excess + bias)
             visit = partial(self._sweep, cells, pairs, biased, keys[turn // PHASES], turn % PHASES)
@@ -110,8 +112,16 @@ class Quench:
             if turn > 1:  # the contacts pull on the classes without end, so pull back as hard
                 bias += firmness * classes.excess / 2
 
-    def _pair_terms(self, cells: CellArray, totals: FloatArray) -> tuple[Terms, FloatArray]:
-        """Also what one pair is worth in transition probability."""
+    def _beds_are_off(self, excess: FloatArray, wanted: FloatArray) -> bool:
+        """Whether some category's number of beds is over 5% from the model's."""
+        upward, contact = (self.targets.lags == UP).all(axis=1), 1 - np.eye(wanted.shape[1])
+        off, beds = ((one[upward] * contact).sum(axis=2) for one in (excess, wanted))
+        return bool((np.abs(off) > 0.05 * beds + 20).any())
+
+    def _pair_terms(
+        self, cells: CellArray, totals: FloatArray
+    ) -> tuple[Terms, FloatArray, FloatArray]:
+        """Also the counts wanted, and what one pair is worth in transition probability."""
         lags, contact = self.targets.lags, 1 - np.eye(len(totals))
         planes = np.array([_bits(cells == code + 1) for code in range(len(totals))])
         found = count_pairs(planes, self.free, lags @ self.padding.strides)
@@ -120,10 +130,10 @@ class Quench:
         wanted = pairs * self.targets.joint * np.outer(drift, drift)
         importance = np.where(np.abs(lags).sum(axis=1) == 1, ADJACENT_WEIGHT, 1.0)[:, None, None]
         if self.targets.trend:  # quenching ends early, and bed thicknesses must not wait
-            importance[(lags == UP).all(axis=1)] *= 10
+            importance[(lags == UP).all(axis=1)] *= 15
         # The floor keeps a forbidden contact from outweighing all others.
         weight = importance * contact / (wanted + 0.02 * pairs * np.outer(p, p) + 10)
-        return Terms(weight, found - wanted), contact / np.maximum(pairs * p[:, None], 1)
+        return Terms(weight, found - wanted), wanted, contact / np.maximum(pairs * p[:, None], 1)
 
     def _class_terms(self, cells: CellArray, totals: FloatArray) -> tuple[Terms, FloatArray]:
         """A row for all classes together and one for each, and how firmly each row is held."""
@@ -137,6 +147,14 @@ class Quench:
         excess = np.vstack([found.sum(axis=0) - totals, found - aim])
         return Terms(weight, excess), np.vstack([[1.0], firmness])
 
+    def _shares(self, sizes: IntArray) -> tuple[Any, Any]:
+        """How much of each kind of pair, and of each row of the classes, a slab is to hold."""
+        whole = self.slab_sizes.sum(axis=0)
+        shares = self.expected / self.expected.sum(axis=1, keepdims=True) + 1e-6
+        of_pairs = (shares.T * sizes) @ shares / ((shares.T * whole) @ shares)
+        of_classes = np.broadcast_to((sizes / whole)[:, None], shares.shape)
+        return of_pairs, np.vstack([sizes @ shares / (whole @ shares), of_classes])
+
     def _sweep(
         self, cells: CellArray, pairs: Terms, classes: Terms, key: np.uint64, phase: int, slab: int
     ) -> tuple[FloatArray, FloatArray]:
@@ -146,12 +164,8 @@ class Quench:
         """
         categories, sizes = self.expected.shape[1], self.slab_sizes[slab]
         like = lanes.like_for(categories)
-        whole = self.slab_sizes.sum(axis=0)
-        shares = self.expected / self.expected.sum(axis=1, keepdims=True) + 1e-6
-        pair_share = (shares.T * sizes) @ shares / ((shares.T * whole) @ shares)
-        own_share = np.broadcast_to((sizes / whole)[:, None], shares.shape)
-        class_share = np.vstack([sizes @ shares / (whole @ shares), own_share])
-        rows = np.r_[0, self.classes]
+        rows = np.append(0, np.arange(self.classes.start, self.classes.stop))
+        pair_share, class_share = (1.0, 1.0) if len(self.slab_sizes) == 1 else self._shares(sizes)
         before = (pairs.excess * pair_share, classes.excess * class_share)
         padded = np.zeros((2, self.classes.stop, len(like)), dtype=np.float32)
         padded[:, rows, :categories] = (
