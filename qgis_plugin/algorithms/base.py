@@ -104,8 +104,7 @@ class Command(QgsProcessingAlgorithm):
         try:
             self.execute(feedback)
         except Cancelled:
-            feedback.pushInfo("Cancelled. The engine has stopped.")
-            return {}
+            message = "Cancelled. The engine has stopped."  # no success, for a script either
         except (EngineError, OSError) as error:
             if self._fault is None:
                 self._call.remove_copies()
@@ -128,7 +127,7 @@ class Command(QgsProcessingAlgorithm):
         feedback.pushCommandInfo(" ".join(["geomarkov", *map(_quoted, arguments)]))
         step = None
         with Child([*engine.command, *arguments, "--progress=json"]) as child:
-            for event in map(parse_event, child.lines(feedback.isCanceled)):
+            for event in map(parse_event, child.lines(lambda: _is_cancelled(feedback))):
                 if event["event"] == "progress":
                     if event["step"] != step:
                         step = event["step"]
@@ -171,6 +170,13 @@ class LayerCommand(Command):
 
     def destination(self, parameters: dict[str, Any], context: Any) -> Path:
         return Path(self.parameterAsOutputLayer(parameters, "OUTPUT", context)).absolute()
+
+
+def _is_cancelled(feedback: Any) -> bool:
+    """Batch mode and qgis_process run on the main thread, which has to hear Cancel and Ctrl+C."""
+    if QThread.currentThread() == QgsApplication.instance().thread():
+        QgsApplication.processEvents()
+    return feedback.isCanceled()
 
 
 def can_change(project: Any) -> bool:

@@ -111,6 +111,8 @@ def perform(*steps):
             if layer.isEditable():
                 layer.rollBack()
         project.clear()
+        # QGIS would ask before it quits.
+        wait(lambda: not QgsApplication.taskManager().countActiveTasks())
         iface.actionExit().trigger()
         QgsApplication.exit(0)
 
