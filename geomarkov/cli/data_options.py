@@ -1,12 +1,13 @@
 """Options that say how to read the data. Each is a key of the project file's `[data]` table."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
-Command = TypeVar("Command", bound=Callable[..., Any])
+from geomarkov.cli.common_options import (
+    Command,
+)
 
 _FILE = {"type": click.Path(path_type=Path, resolve_path=True), "metavar": "FILE"}
 _COLUMN = {"metavar": "COLUMN"}

@@ -6,7 +6,9 @@ from typing import Any
 
 import click
 
-from geomarkov.cli.data_options import Command
+from geomarkov.cli.common_options import (
+    stacked,
+)
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 POINT = rf"({NUMBER}),({NUMBER})"
@@ -39,19 +41,13 @@ def _line(context: click.Context, option: click.Parameter, text: str | None) -> 
     return None if text is None else parse_line(text)
 
 
-def line_options(command: Command) -> Command:
-    """`line`, `line_crs` and `width`."""
-    for option in (
-        click.option(
-            "--width", type=float, metavar="W", help="Take the holes within W/2 of the line."
-        ),
-        click.option("--line-crs", metavar="CRS", help="The line's CRS, if not that of the run."),
-        click.option(
-            "--line",
-            metavar="LINE",
-            callback=_line,
-            help='A file with one line, WKT, or points as "E,N E,N ...".',
-        ),
-    ):
-        command = option(command)
-    return command
+line_options = stacked(
+    click.option(
+        "--line",
+        metavar="LINE",
+        callback=_line,
+        help='A file with one line, WKT, or points as "E,N E,N ...".',
+    ),
+    click.option("--line-crs", metavar="CRS", help="The line's CRS, if not that of the run."),
+    click.option("--width", type=float, metavar="W", help="Take the holes within W/2 of the line."),
+)

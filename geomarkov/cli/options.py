@@ -3,29 +3,22 @@
 import json
 from contextlib import suppress
 from functools import reduce
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from geomarkov.cli.data_options import DATA_KEYS, Command, data_options
+from geomarkov.cli.common_options import (
+    PATH,
+    azimuth_option,
+    cell_option,
+    source_argument,
+    stacked,
+    workers_option,
+)
+from geomarkov.cli.data_options import DATA_KEYS, data_options
 
 if TYPE_CHECKING:
     from geomarkov.workflow.project.schema import Project
-
-FILE = click.Path(path_type=Path)
-
-
-def sizes(context: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
-    if text is None:
-        return None
-    try:
-        numbers = [float(part) for part in text.split(",")]
-    except ValueError:
-        numbers = []
-    if len(numbers) not in (2, 3):
-        raise click.BadParameter(f'"{text}" should be two or three sizes, such as 10,10,0.5.')
-    return numbers
 
 
 def _keys(context: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> list[Any]:
@@ -44,8 +37,9 @@ def _keys(context: click.Context, option: click.Parameter, pairs: tuple[str, ...
     return tables
 
 
-_RUN = [
-    click.argument("source", metavar="INPUT", type=FILE),
+# INPUT as `source`, `workers`, and the options that `project_from` reads.
+run_options = stacked(
+    source_argument,
     click.option(
         "--method",
         type=click.Choice(["tsim", "mcrf", "cmc", "anneal"], case_sensitive=False),
@@ -53,13 +47,11 @@ _RUN = [
     ),
     click.option("--realizations", type=int, metavar="N", help="How many. [default: 100]"),
     click.option("--seed", type=int, metavar="S", help="The same seed gives the same cells."),
-    click.option("--cell", metavar="DX,DY[,DZ]", callback=sizes, help="Size of a cell."),
-    click.option("--azimuth", type=float, metavar="DEG", help="Bearing of the dip axis."),
-    click.option("--boundary", type=FILE, metavar="FILE", help="Polygons of the area to cover."),
-    click.option("--like", type=FILE, metavar="FILE", help="A raster whose pixels to match."),
-    click.option(
-        "--workers", type=click.IntRange(1, 1024), metavar="N", help="Cores to use. [default: all]"
-    ),
+    cell_option,
+    azimuth_option,
+    click.option("--boundary", type=PATH, metavar="FILE", help="Polygons of the area to cover."),
+    click.option("--like", type=PATH, metavar="FILE", help="A raster whose pixels to match."),
+    workers_option,
     click.option("--rotated", is_flag=True, default=None, help="Write one pixel a rotated cell."),
     click.option(
         "--set",
@@ -69,7 +61,8 @@ _RUN = [
         callback=_keys,
         help="Any key of the project file, such as local_proportions.source=none. Repeatable.",
     ),
-]
+    data_options,
+)
 
 # The table of the project file that holds each option's key; "" is the top.
 _TABLES = {
@@ -78,14 +71,6 @@ _TABLES = {
     **dict.fromkeys(["rotated", "polygons"], "output"),
     **dict.fromkeys(DATA_KEYS, "data"),
 }
-
-
-def run_options(command: Command) -> Command:
-    """INPUT as `source`, `workers`, and the options that `project_from` reads."""
-    command = data_options(command)
-    for option in reversed(_RUN):
-        command = option(command)
-    return command
 
 
 def overrides_from(options: dict[str, Any]) -> dict[str, Any]:

@@ -86,7 +86,7 @@ def test_the_command_writes_tables_and_a_page_and_spares_edited_ones(saved, tmp_
         0,
         "--vertical-lag",
         0.5,
-        "--statistic",
+        "--statistics",
         "covariance",
     )
     result = command(*words)

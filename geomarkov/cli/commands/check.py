@@ -1,4 +1,4 @@
-"""`geomarkov check`"""
+"""`geomarkov check`."""
 
 from itertools import groupby
 from pathlib import Path
@@ -6,9 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from geomarkov.cli.common_options import (
+    PATH,
+    source_argument,
+)
 from geomarkov.cli.console import Reporter, progress_option, reporter
 from geomarkov.cli.data_options import data_options
-from geomarkov.cli.options import FILE, project_from
+from geomarkov.cli.options import project_from
 
 if TYPE_CHECKING:
     from geomarkov.data.cleaning_problems import Problem
@@ -30,8 +34,8 @@ def _send(problems: "list[Problem]", out: Reporter) -> None:
 
 
 @click.command("check")
-@click.argument("source", metavar="INPUT", type=FILE)
-@click.option("-o", "--output", type=FILE, metavar="FILE.gpkg", help="Write them as a layer too.")
+@source_argument
+@click.option("-o", "--output", type=PATH, metavar="FILE.gpkg", help="Write them as a layer too.")
 @data_options
 @progress_option
 def command(output: Path | None, progress_format: str, **options: Any) -> None:

@@ -5,8 +5,11 @@ from typing import Any
 
 import click
 
+from geomarkov.cli.common_options import (
+    PATH,
+)
 from geomarkov.cli.console import reporter
-from geomarkov.cli.result_options import PATH, realizations_option, result_options, rotated_option
+from geomarkov.cli.result_options import realizations_option, result_options, rotated_option
 
 
 @click.command("connectivity")

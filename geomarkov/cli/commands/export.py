@@ -5,15 +5,14 @@ from typing import Any
 
 import click
 
+from geomarkov.cli.common_options import (
+    PATH,
+    numbers,
+)
 from geomarkov.cli.console import reporter
-from geomarkov.cli.result_options import PATH, realizations_option, result_options, rotated_option
+from geomarkov.cli.result_options import realizations_option, result_options, rotated_option
 
-
-def _numbers(_: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
-    try:
-        return None if text is None else [float(part) for part in text.split(",")]
-    except ValueError:
-        raise click.BadParameter(f'"{text}" is not numbers with commas between them.') from None
+_numbers = numbers(float, "numbers with commas between them")
 
 
 def _properties(required: bool = False) -> Any:

@@ -5,21 +5,27 @@ from typing import Any
 
 import click
 
+from geomarkov.cli.common_options import (
+    PATH,
+    azimuth_option,
+    cell_option,
+    output_option,
+    overwrite_option,
+    source_argument,
+)
 from geomarkov.cli.console import progress_option, reporter
 from geomarkov.cli.data_options import data_options
-from geomarkov.cli.options import FILE, overrides_from, sizes
+from geomarkov.cli.options import overrides_from
 
 
 @click.command()
-@click.argument("source", metavar="INPUT", type=FILE)
-@click.option(
-    "-o", "--output", type=FILE, default="model", metavar="DIR", help="Folder. [default: model]"
-)
-@click.option("--azimuth", type=float, metavar="DEG", help="Bearing of the dip axis.")
-@click.option("--cell", metavar="DX,DY[,DZ]", callback=sizes, help="Size of a cell in the run.")
+@source_argument
+@output_option("model")
+@azimuth_option
+@cell_option
 @click.option("--stationary", is_flag=True, help="Fit one chain, without local proportions.")
-@click.option("--learn-from", type=FILE, metavar="FILE", help="An old or nearby map to learn from.")
-@click.option("--overwrite", is_flag=True, help="Replace a model.toml that has been edited.")
+@click.option("--learn-from", type=PATH, metavar="FILE", help="An old or nearby map to learn from.")
+@overwrite_option("Replace a model.toml that has been edited.")
 @data_options
 @progress_option
 def command(

@@ -1,27 +1,24 @@
-"""`geomarkov init`"""
+"""`geomarkov init`."""
 
 from pathlib import Path
 from typing import Any
 
 import click
 
+from geomarkov.cli.common_options import (
+    output_option,
+    overwrite_option,
+    source_argument,
+)
 from geomarkov.cli.console import progress_option, reporter
 from geomarkov.cli.data_options import data_options
-from geomarkov.cli.options import FILE, project_from
+from geomarkov.cli.options import project_from
 
 
 @click.command("init")
-@click.argument("source", metavar="DATA", type=FILE)
-@click.option(
-    "-o",
-    "--output",
-    type=FILE,
-    default="project.toml",
-    show_default=True,
-    metavar="FILE.toml",
-    help="The project file to write.",
-)
-@click.option("--overwrite", is_flag=True, help="Replace it, and its table of groups.")
+@source_argument
+@output_option("project.toml", "FILE.toml", "The project file to write.")
+@overwrite_option("Replace it, and its table of groups.")
 @data_options
 @progress_option
 def command(output: Path, overwrite: bool, progress_format: str, **options: Any) -> None:

@@ -5,31 +5,28 @@ from typing import Any
 
 import click
 
+from geomarkov.cli.common_options import (
+    azimuth_option,
+    output_option,
+    overwrite_option,
+    source_argument,
+)
 from geomarkov.cli.console import progress_option, reporter
 from geomarkov.cli.data_options import data_options
-from geomarkov.cli.options import FILE, overrides_from
+from geomarkov.cli.options import overrides_from
 
 
 @click.command("measure")
-@click.argument("source", metavar="INPUT", type=FILE)
-@click.option(
-    "-o",
-    "--output",
-    type=FILE,
-    metavar="DIR",
-    default="measured",
-    show_default=True,
-    help="Folder to write to.",
-)
-@click.option("--azimuth", type=float, metavar="DEG", help="Bearing of the dip axis.")
+@source_argument
+@output_option("measured")
+@azimuth_option
 @click.option("--lag", type=float, metavar="LENGTH", help="Distance between lateral lags.")
 @click.option(
     "--vertical-lag", type=float, metavar="LENGTH", help="Distance between vertical lags."
 )
 @click.option("--lags", type=int, metavar="N", help="Number of lateral lags.")
 @click.option(
-    "--statistic",
-    "statistics",
+    "--statistics",
     multiple=True,
     metavar="NAME",
     help="Another statistic, such as covariance or variogram. May be repeated.",
@@ -40,7 +37,7 @@ from geomarkov.cli.options import FILE, overrides_from
     metavar="A,B,...",
     help="Categories by grain size, to test for fining upward.",
 )
-@click.option("--overwrite", is_flag=True, help="Replace files that are in the way.")
+@overwrite_option()
 @progress_option
 @data_options
 def command(source: Path, output: Path, progress_format: str, **options: Any) -> None:

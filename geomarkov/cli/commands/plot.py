@@ -1,35 +1,25 @@
-"""geomarkov plot"""
+"""`geomarkov plot`."""
 
 from pathlib import Path
 from typing import Any
 
 import click
 
+from geomarkov.cli.common_options import (
+    PATH,
+    numbers,
+    output_option,
+)
 from geomarkov.cli.console import progress_option, reporter
 from geomarkov.cli.data_options import DATA_KEYS, data_options
 from geomarkov.cli.line_options import line_options
 from geomarkov.plot.formats import FORMATS
 
 
-def _pieces(context: click.Context, option: click.Parameter, text: str | None) -> list[int] | None:
-    try:
-        return None if text is None else [int(part) for part in text.split(",")]
-    except ValueError:
-        raise click.BadParameter(f'"{text}" should be three counts, such as 3,2,1.') from None
-
-
 @click.command("plot", short_help="Draw a finished run, or the data, as PNG, SVG or PDF.")
-@click.argument("source", metavar="RUN_DIR|INPUT", type=click.Path(path_type=Path))
+@click.argument("source", metavar="RUN_DIR|INPUT", type=PATH)
 @click.argument("figures", metavar="[FIGURE]...", nargs=-1)
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path),
-    default="figures",
-    show_default=True,
-    metavar="DIR|FILE",
-    help="A folder, or for one picture a .png, .svg or .pdf file.",
-)
+@output_option("figures", "DIR|FILE", "A folder, or for one picture a .png, .svg or .pdf file.")
 @click.option(
     "--format",
     "kind",
@@ -55,7 +45,12 @@ def _pieces(context: click.Context, option: click.Parameter, text: str | None) -
 )
 @line_options
 @click.option("--exaggeration", type=float, metavar="X", help="Vertical, of sections and blocks.")
-@click.option("--pieces", metavar="NX,NY,NZ", callback=_pieces, help="Of the exploded block.")
+@click.option(
+    "--pieces",
+    metavar="NX,NY,NZ",
+    callback=numbers(int, "three counts, such as 3,2,1"),
+    help="Of the exploded block.",
+)
 @click.option("--hide", multiple=True, metavar="CATEGORY", help="Leave it out of the blocks.")
 @data_options
 @progress_option

@@ -5,15 +5,19 @@ from typing import Any
 
 import click
 
+from geomarkov.cli.common_options import (
+    output_option,
+    overwrite_option,
+)
 from geomarkov.cli.console import progress_option, reporter
-from geomarkov.cli.options import FILE, project_from, run_options
+from geomarkov.cli.options import project_from, run_options
 
 
 @click.command()
-@click.option("-o", "--output", type=FILE, default="out", metavar="DIR", help="[default: out]")
+@output_option("out")
 @run_options
 @click.option("--polygons", is_flag=True, default=None, help="Also write a 2-D map as polygons.")
-@click.option("--overwrite", is_flag=True, help="Replace another run in the output folder.")
+@overwrite_option("Replace another run in the output folder.")
 @click.option("--scheduler", metavar="ADDRESS", help="Simulate on this Dask scheduler's workers.")
 @progress_option
 def command(

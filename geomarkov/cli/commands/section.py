@@ -5,18 +5,20 @@ from typing import Any
 
 import click
 
+from geomarkov.cli.common_options import (
+    output_option,
+    overwrite_option,
+)
 from geomarkov.cli.console import progress_option, reporter
 from geomarkov.cli.line_options import line_options
-from geomarkov.cli.options import FILE, overrides_from, run_options
-
-KEYS = {"line": "line", "line_crs": "crs", "width": "width"}
+from geomarkov.cli.options import overrides_from, run_options
 
 
 @click.command(short_help="Simulate a vertical section along a line.")
-@click.option("-o", "--output", type=FILE, default="out", metavar="DIR", help="[default: out]")
+@output_option("out")
 @line_options
 @run_options
-@click.option("--overwrite", is_flag=True, help="Replace another run in the output folder.")
+@overwrite_option("Replace another run in the output folder.")
 @progress_option
 def command(output: Path, overwrite: bool, progress_format: str, **options: Any) -> None:
     """Project the holes near a line onto it, and simulate that section.
@@ -24,16 +26,16 @@ def command(output: Path, overwrite: bool, progress_format: str, **options: Any)
     INPUT is a data file or a project file. The line comes from --line or the project's [section]
     table. Two sizes in --cell are a cell's length and height.
     """
-    from geomarkov.workflow.project.file import open_project
+    from geomarkov.workflow.project.file import merged, open_project
     from geomarkov.workflow.run import run_project
 
     source, overrides = options["source"], overrides_from(options)
     if options["line"] is None and open_project(source, overrides).section is None:
         raise click.UsageError('Give the section\'s line: --line FILE or --line "E,N E,N ...".')
-    table = {key: options[name] for name, key in KEYS.items() if options[name] is not None}
+    table = {key: options[key] for key in ("line", "line_crs", "width") if options[key] is not None}
     if options["line"] is not None:  # the project's CRS belongs to its own line
-        table = {"crs": None} | table
-    project = open_project(source, overrides | {"section": table})
+        overrides = merged({"section": {"line_crs": None}}, overrides)
+    project = open_project(source, merged(overrides, {"section": table}))
     with reporter(progress_format) as out:
         run_project(
             project,

@@ -5,8 +5,11 @@ from typing import Any
 
 import click
 
+from geomarkov.cli.common_options import (
+    PATH,
+)
 from geomarkov.cli.console import reporter
-from geomarkov.cli.result_options import PATH, result_options
+from geomarkov.cli.result_options import result_options
 
 
 @click.command("suggest")

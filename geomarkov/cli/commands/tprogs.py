@@ -4,13 +4,17 @@ from pathlib import Path
 
 import click
 
+from geomarkov.cli.common_options import (
+    PATH,
+    output_option,
+    overwrite_option,
+    workers_option,
+)
 from geomarkov.cli.console import progress_option, reporter
 
-FILE = click.Path(path_type=Path)
-
-parameters_argument = click.argument("parameters", metavar="FILE.par", type=FILE)
+parameters_argument = click.argument("parameters", metavar="FILE.par", type=PATH)
 picture_option = click.option(
-    "-o", "--output", type=FILE, metavar="FILE", help="A .png, .svg or .pdf to write instead."
+    "-o", "--output", type=PATH, metavar="FILE", help="A .png, .svg or .pdf to write instead."
 )
 
 
@@ -47,9 +51,7 @@ def mcmod(parameters: Path, progress_format: str) -> None:
 
 @command.command()
 @parameters_argument
-@click.option(
-    "--workers", type=click.IntRange(1, 1024), metavar="N", help="Cores to use. [default: all]"
-)
+@workers_option
 @progress_option
 def tsim(parameters: Path, workers: int | None, progress_format: str) -> None:
     """Simulate realizations, or quench existing ones."""
@@ -86,20 +88,12 @@ def chunk(parameters: Path, output: Path | None, progress_format: str) -> None:
 
 
 @command.command()
-@click.argument("parameters", metavar="TSIM.par", type=FILE)
-@click.option(
-    "-o",
-    "--output",
-    type=FILE,
-    metavar="DIR",
-    default="project",
-    show_default=True,
-    help="Folder to write to.",
-)
+@click.argument("parameters", metavar="TSIM.par", type=PATH)
+@output_option("project")
 @click.option(
     "--mcmod",
     "model",
-    type=FILE,
+    type=PATH,
     metavar="FILE.par",
     help="MCMOD's parameters, if they are not found.",
 )
@@ -110,7 +104,7 @@ def chunk(parameters: Path, output: Path | None, progress_format: str) -> None:
     show_default=True,
     help="CRS of the data's coordinates.",
 )
-@click.option("--overwrite", is_flag=True, help="Replace files that are in the way.")
+@overwrite_option()
 @progress_option
 def project(
     parameters: Path,

@@ -5,14 +5,16 @@ from typing import Any, Literal
 
 import click
 
+from geomarkov.cli.common_options import (
+    output_option,
+    overwrite_option,
+)
 from geomarkov.cli.console import progress_option, reporter
-from geomarkov.cli.options import FILE, project_from, run_options
+from geomarkov.cli.options import project_from, run_options
 
 
 @click.command()
-@click.option(
-    "-o", "--output", type=FILE, default="validation", metavar="DIR", help="[default: validation]"
-)
+@output_option("validation")
 @click.option(
     "--folds", type=int, default=5, metavar="N", help="Parts held out in turn. [default: 5]"
 )
@@ -30,7 +32,7 @@ from geomarkov.cli.options import FILE, project_from, run_options
     help='Also score a method, "stationary", or the settings in a .toml file. May be repeated.',
 )
 @run_options
-@click.option("--overwrite", is_flag=True, help="Replace files that are in the way.")
+@overwrite_option()
 @progress_option
 def command(
     output: Path,

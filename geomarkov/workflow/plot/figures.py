@@ -69,7 +69,7 @@ def _lines(subject: Subject, choices: Choices) -> dict[str, SectionLine]:
         raise InputError("This run is itself a section and has no other. Leave out --line.")
     from geomarkov.workflow.section.line import line_keys, read_line
 
-    keys = {"crs": choices.line_crs} | line_keys(choices.line)
+    keys = {"line_crs": choices.line_crs} | line_keys(choices.line)
     return {"A": read_line(SectionSettings.model_validate(keys), subject.site.crs)}
 
 

@@ -23,13 +23,13 @@ def line_keys(line: Any) -> dict[str, Any]:
         return {"line": _one_line(np.array([line]), "The line").vertices.tolist()}
     if hasattr(line, "geometry"):
         keys = {"line": _one_line(line.geometry.to_numpy(), "The table").vertices.tolist()}
-        return keys | ({} if line.crs is None else {"crs": line.crs.to_wkt()})
+        return keys | ({} if line.crs is None else {"line_crs": line.crs.to_wkt()})
     return {"line": SectionLine.through(line).vertices.tolist()}
 
 
 def read_line(settings: SectionSettings, crs: str | None) -> SectionLine:
     """The line in `crs`. One that names no CRS is taken to be in it."""
-    source = parse_crs(settings.crs).to_wkt() if settings.crs else crs
+    source = parse_crs(settings.line_crs).to_wkt() if settings.line_crs else crs
     if isinstance(settings.line, Path):
         from geomarkov.io.shapes import read_shapes
 

@@ -23,6 +23,6 @@ def section(
     `line` is a file, a shapely line, a GeoDataFrame of one line, or vertices as (easting,
     northing). `settings` are those of `run`. The result's arrays are (up, 1, distance).
     """
-    given = {"width": width, "crs": line_crs}
+    given = {"width": width, "line_crs": line_crs}
     table = line_keys(line) | {key: value for key, value in given.items() if value is not None}
     return run(source, output, section=table, **settings)

@@ -19,7 +19,7 @@ class SectionSettings(Settings):
     line: Line = Field(
         description="A file that holds one line, or its vertices as [[easting, northing], ...]."
     )
-    crs: str | None = Field(
+    line_crs: str | None = Field(
         None, description="CRS of a line that names none; by default the run's."
     )
     width: Positive | None = Field(

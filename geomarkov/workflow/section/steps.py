@@ -37,7 +37,7 @@ def section_site(
         raise InputError("A section needs borehole logs, and these data are a map's samples.")
     line = read_line(settings, site.crs)
     vertices = [(east, north) for east, north in line.vertices.tolist()]
-    resolved = settings.model_copy(update={"line": vertices, "crs": None})
+    resolved = settings.model_copy(update={"line": vertices, "line_crs": None})
     if site.logs is None:
         return resolved, replace(site, crs=None), line.length
 
