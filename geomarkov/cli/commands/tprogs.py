@@ -60,7 +60,8 @@ def tsim(parameters: Path, workers: int | None, progress_format: str) -> None:
 
     with reporter(progress_format) as out, saying_when_compiling(out.notes):
         paths = run_tsim(parameters, out.notes, workers, out.progress)
-        out.done(paths[0], f"Wrote {paths[0]} to {paths[-1].name}" if len(paths) > 1 else None)
+        written = f"{paths[0]} to {paths[-1].name}" if len(paths) > 1 else paths[0]
+        out.done(paths[0], f"Wrote {written}. For a picture: geomarkov tprogs chunk {parameters}")
 
 
 @command.command()
@@ -80,7 +81,7 @@ def grafxx(parameters: Path, output: Path | None, progress_format: str) -> None:
 @picture_option
 @progress_option
 def chunk(parameters: Path, output: Path | None, progress_format: str) -> None:
-    """Draw a realization as blocks."""
+    """Draw a realization as blocks, from CHUNK's file or TSIM's."""
     from geomarkov.workflow.tprogs.pictures import run_chunk
 
     with reporter(progress_format) as out:
@@ -119,4 +120,4 @@ def project(
 
     with reporter(progress_format) as out:
         path = write_project(parameters, out.notes, output, model, crs, overwrite)
-        out.done(path, f"Wrote {path}. Give it to `geomarkov run`.")
+        out.done(path, f"Wrote {path}. For GeoTIFFs and a report: geomarkov run {path}")

@@ -11,6 +11,7 @@ from geomarkov.data.messages import InputError
 NAME_WIDTH = 40  # the columns that the Fortran takes as a name
 LARGEST = 3.4e38  # in single precision
 MOST_REPEATS = 100_000
+LARGEST_PARAMETER_FILE = 1_000_000
 
 _NUMBER = re.compile(
     r"(?:(\d{1,9})\*)?([+-]?(?:\d+\.?\d*|\.\d+))(?:[edq]([+-]?\d+)|([+-]\d+))?", re.I | re.A

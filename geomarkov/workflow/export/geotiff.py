@@ -38,7 +38,7 @@ def property_rasters(
     if not values and not chosen:
         raise InputError(
             "Give --properties for conductivity and transmissivity, --category for thickness, "
-            "or both."
+            f"or both. GeoTIFFs of the categories themselves are already in {result.folder}."
         )
     if not all(0 <= percent <= 100 for percent in percents):
         raise InputError("Percentiles lie between 0 and 100, as in --percentiles 10,50,90.")

@@ -6,6 +6,7 @@ from geomarkov.data.cleaning_problems import Problems
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.site import Site
 from geomarkov.io.reading.files import existing, is_raster
+from geomarkov.io.tprogs.kinds import redirecting
 from geomarkov.workflow.load.categories import HOW_TO_GROUP
 from geomarkov.workflow.load.form import log_columns
 from geomarkov.workflow.load.legend import Given, Legend, settle_categories
@@ -57,8 +58,9 @@ def read_site(reading: Reading, given: Given) -> Site:
     if is_raster(path):
         site = read_raster(reading, given)
     else:
-        tables = open_tables(reading)
-        site = _read_tables(reading, tables, given)
+        with redirecting(path):
+            tables = open_tables(reading)
+            site = _read_tables(reading, tables, given)
         for doubt in (doubt for table in tables if table is not None for doubt in table.doubts):
             reading.notes.warn(doubt)
     if reading.data.spacing and "spacing" not in reading.found:

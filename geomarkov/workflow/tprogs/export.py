@@ -135,9 +135,11 @@ def _departs(model: SpatialModel, chain: MarkovModel, reach: IntArray, cell: Flo
 
 
 def _mcmod(chain: MarkovModel, reach: IntArray, cell: FloatArray) -> Mcmod:
+    noise = 1e-12 * np.abs(chain.rates).max(axis=(1, 2), keepdims=True)
+    tidy = np.where(np.abs(chain.rates) < noise, 0, chain.rates)
     blocks = tuple(
         Block(f"tp{axis}m.eas", int(lags), size, "rates", rates if lags else None)
-        for axis, lags, size, rates in zip("xyz", reach, cell, chain.rates, strict=True)
+        for axis, lags, size, rates in zip("xyz", reach, cell, tidy, strict=True)
     )
     # Half a cell short, so that MCMOD's first lag beyond the limit is the table's last.
     limits = closeness(chain.rates * (np.maximum(reach - 0.5, 0) * cell)[:, None, None])

@@ -12,6 +12,7 @@ from geomarkov.data.types import FloatArray
 from geomarkov.io.tprogs import gameas
 from geomarkov.io.tprogs.folders import folder_for
 from geomarkov.io.tprogs.geoeas import read_table
+from geomarkov.io.tprogs.kinds import redirecting
 from geomarkov.stats.bivariate import moments
 from geomarkov.stats.direction import COINCIDENT, Direction, Lags
 from geomarkov.stats.pairs import Pairs, find_pairs
@@ -19,7 +20,8 @@ from geomarkov.stats.pairs import Pairs, find_pairs
 
 def run_gameas(parameters: Path, notes: Notes) -> Path:
     """Write the statistics and gameas.dbg, and return the first."""
-    job = gameas.read_gameas(parameters)
+    with redirecting(parameters):
+        job = gameas.read_gameas(parameters)
     folder = folder_for(parameters, job.data, notes)
     table = read_table(folder.input(job.data, "the data"))
     output, debug = folder.outputs([job.output, gameas.DEBUG_FILE], [table.path])

@@ -1,5 +1,6 @@
 """The model, data and angles that a TSIM parameter file names, read and checked."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +12,9 @@ from geomarkov.io.tprogs.folders import Folder
 from geomarkov.io.tprogs.geoeas import Table, read_table
 from geomarkov.io.tprogs.grids import read_grid
 from geomarkov.io.tprogs.lag_table import LagTable, read_lag_table
+from geomarkov.io.tprogs.lines import LARGEST_PARAMETER_FILE
 from geomarkov.io.tprogs.mcmod import Mcmod, read_mcmod
 from geomarkov.io.tprogs.tsim import SUM_TOLERANCE, Tsim
-
-LARGEST_PARAMETER_FILE = 1_000_000
 
 
 def _sizes(values: FloatArray | tuple[float, ...] | tuple[int, ...]) -> str:
@@ -76,6 +76,15 @@ def load_data(job: Tsim, folder: Folder) -> Table | None:
     return read_table(path)
 
 
+def category_names(table: Table | None, count: int) -> list[str]:
+    """The data's own column names, without a leading "1 =", if they tell the categories apart."""
+    given = () if table is None else table.names[3 : 3 + count]
+    names = [" ".join(re.sub(r"^\d+\s*=\s*|^[=+@-]+", "", name).split()) for name in given]
+    if len({name.casefold() for name in names if name and name.isprintable()}) == count:
+        return names
+    return [f"category {number + 1}" for number in range(count)]
+
+
 def observations(table: Table, count: int, notes: Notes) -> tuple[FloatArray, FloatArray]:
     """Points and their probabilities. A 1 makes a row certain, whatever stands beside it."""
     columns = table.columns(3 + count, f"x, y, z and {count} categories")
@@ -117,9 +126,11 @@ def load_conditioning(job: Tsim, table: Table | None, notes: Notes) -> Condition
         )
         return found
     overruled = np.count_nonzero((shares[rows] != found.shares[which]).any(axis=1))
+    soft = int(found.disputed.sum())
     notes.say(
-        f"{len(rows):,} of {len(points):,} data lie in the grid, in {len(found):,} cells, of which "
-        f"{found.disputed.sum():,} are soft. {overruled:,} give way to another datum in their cell."
+        f"{len(rows):,} of {len(points):,} data lie in the grid, in {len(found):,} cells"
+        + (f", of which {soft:,} are soft." if soft else ".")
+        + (f" {overruled:,} give way to another datum in their cell." if overruled else "")
     )
     return found
 

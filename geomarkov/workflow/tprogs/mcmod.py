@@ -13,6 +13,7 @@ from geomarkov.io.tprogs import mcmod_output
 from geomarkov.io.tprogs.folders import Folder, folder_for
 from geomarkov.io.tprogs.geoeas import read_table
 from geomarkov.io.tprogs.grids import LONGEST_RECORD
+from geomarkov.io.tprogs.kinds import redirecting
 from geomarkov.io.tprogs.mcmod import Block, Mcmod, read_mcmod
 from geomarkov.model import forms
 from geomarkov.model.chain import MarkovModel, exponential
@@ -24,7 +25,8 @@ ROUNDING = 0.005  # of rates and proportions that are typed with two or three di
 
 def run_mcmod(parameters: Path, notes: Notes) -> Path:
     """Write all of MCMOD's files, and return the 3-D model, or without one the debugging file."""
-    job = read_mcmod(parameters)
+    with redirecting(parameters):
+        job = read_mcmod(parameters)
     measured = [block.measured[0] for block in job.blocks if block.measured]
     folder = folder_for(parameters, measured[0] if measured else None, notes)
     rates = chains(job, folder)
@@ -64,7 +66,10 @@ def run_mcmod(parameters: Path, notes: Notes) -> Path:
         model = MarkovModel(job.proportions / job.proportions.sum(), rates, job.background)
         mcmod_output.write_lag_table(model, cells, job.cell, *tables)
     write_text(debug, mcmod_output.debug_text(parameters, job, rates, cells, notes.warnings))
-    return tables[0] if tables else debug
+    main = tables[0] if tables else debug
+    others = dict.fromkeys(path for path in (*curves.values(), *tables, debug) if path != main)
+    notes.aside(f"Wrote {', '.join(map(str, others))}")
+    return main
 
 
 def chains(job: Mcmod, folder: Folder) -> FloatArray:

@@ -6,35 +6,40 @@ from pathlib import Path
 
 import numpy as np
 
+from geomarkov.data.categories import Categories
 from geomarkov.data.frame import Frame
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.io.tprogs.folders import Folder, folder_for
 from geomarkov.io.tprogs.geoeas import Table, read_table
 from geomarkov.io.tprogs.grids import read_grid
+from geomarkov.io.tprogs.kinds import program_of, redirecting
 from geomarkov.io.tprogs.pictures import Grafxx, Series, read_chunk, read_grafxx
+from geomarkov.io.tprogs.tsim import read_tsim
 from geomarkov.plot.block import block_sheet
 from geomarkov.plot.curves import FILLED, Curves, matrix_sheet
-from geomarkov.plot.fields import Field
+from geomarkov.plot.fields import Field, cells_field
 from geomarkov.plot.figure import save
 from geomarkov.plot.formats import FORMATS, POSTSCRIPT
 from geomarkov.plot.marks import Key, Label, Mark, Sheet
+from geomarkov.workflow.tprogs import inputs
 
 LIGHTEST = 0.55  # in GRAFXX white markers have a black rim; here they would vanish
 WIDEST_GAP = 5.0  # times a chunk's size
 
 
-def _save(sheet: Sheet, name: str, output: Path | None, folder: Folder, inputs: list[Path]) -> Path:
+def _save(sheet: Sheet, name: str, output: Path | None, folder: Folder, read: list[Path]) -> Path:
     if output is None:
         known = Path(name).suffix.lower()[1:] in FORMATS + POSTSCRIPT
-        [output] = folder.outputs([name if known else f"{name}.ps"], [*inputs])
+        [output] = folder.outputs([name if known else f"{name}.ps"], [*read])
     save(sheet, output, folder.notes)
     return output
 
 
 def run_grafxx(parameters: Path, notes: Notes, output: Path | None = None) -> Path:
     """Draw the matrix of graphs, to `output` or else to the file that the parameters name."""
-    job = read_grafxx(parameters)
+    with redirecting(parameters):
+        job = read_grafxx(parameters)
     folder = folder_for(parameters, job.series[0].file, notes)
     tables = [read_table(folder.input(one.file, "an input")) for one in job.series]
     curves = [one for pair in zip(job.series, tables, strict=True) for one in _curves(job, *pair)]
@@ -86,16 +91,42 @@ def _curves(job: Grafxx, series: Series, table: Table) -> Iterator[Curves]:
         yield Curves(series.label, lags, values, "dashes" if series.dashed else "line", colour)
 
 
+def _unitless(mark: Mark) -> Mark:
+    return replace(mark, text=mark.text.removesuffix(" ()")) if isinstance(mark, Label) else mark
+
+
 def _relabelled(mark: Mark) -> Mark:
     """The file's own titles hold the units, and a grid file does not know where north is."""
-    if not isinstance(mark, Label):
-        return mark
-    return replace(mark, text="y" if mark.text == "N" else mark.text.removesuffix(" ()"))
+    if isinstance(mark, Label) and mark.text == "N":
+        return replace(mark, text="y")
+    return _unitless(mark)
+
+
+def _draw_realization(parameters: Path, notes: Notes, output: Path | None) -> Path:
+    """The first realization of a TSIM file, cut away, for users who have no CHUNK file."""
+    job = read_tsim(parameters)
+    name, count = job.output_name(1), len(job.proportions)
+    folder = folder_for(parameters, name, notes)
+    path = folder.input(name, "its output, which geomarkov tprogs tsim writes")
+    codes = inputs.read_cells(path, job)
+    if codes.max() > count or codes.min() < -count or not codes.any():
+        raise InputError(f"{path} has codes other than 1 to {count}. Run {parameters} again.")
+    data = folder.find(job.data)
+    names = inputs.category_names(read_table(data) if data else None, count)
+    field = cells_field(path.name, np.abs(codes).astype(np.uint8), Categories.named(names))
+    grid = replace(job.box.grid(), active=codes != 0)
+    sheet = block_sheet(field, grid, "", cutaway=True, titles=("x", "y", "z"))
+    [panel] = sheet.panels
+    sheet = replace(sheet, panels=[replace(panel, marks=[*map(_unitless, panel.marks)])])
+    return _save(sheet, f"{name}.png", output, folder, [path])
 
 
 def run_chunk(parameters: Path, notes: Notes, output: Path | None = None) -> Path:
     """Draw the block view, to `output` or else to the file that the parameters name."""
-    job = read_chunk(parameters)
+    if program_of(parameters) == "tsim":
+        return _draw_realization(parameters, notes, output)
+    with redirecting(parameters):
+        job = read_chunk(parameters)
     folder = folder_for(parameters, job.grid, notes)
     path = folder.input(job.grid, "the grid")
     whole = read_grid(path, 3, "i")

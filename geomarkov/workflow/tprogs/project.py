@@ -1,6 +1,5 @@
 """`geomarkov tprogs project`: a T-PROGS set as a project file."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ from geomarkov.data.types import FloatArray
 from geomarkov.io.destination import Destination
 from geomarkov.io.tprogs.folders import Folder, folder_for
 from geomarkov.io.tprogs.geoeas import Table
+from geomarkov.io.tprogs.kinds import redirecting
 from geomarkov.io.tprogs.mcmod import read_mcmod
 from geomarkov.io.tprogs.tsim import Box, Tsim, read_tsim
 from geomarkov.model.chain import MarkovModel
@@ -25,6 +25,7 @@ from geomarkov.workflow.tprogs.tsim import options_of
 
 PROJECT, DATA = "project.toml", "data.csv"
 DIGITS = 7
+FEW = 20  # realizations
 
 
 def write_project(
@@ -36,16 +37,22 @@ def write_project(
     overwrite: bool = False,
 ) -> Path:
     """Write project.toml and its data into `output`, from TSIM's parameters and what they name."""
-    job = read_tsim(parameters)
+    with redirecting(parameters):
+        job = read_tsim(parameters)
     folder = folder_for(parameters, job.model, notes)
     if not folder.find(job.model):
         folder = folder_for(parameters, job.data, notes)
     destination = Destination(output, "tprogs-project", overwrite)
     chain, table = _chain(job, folder, mcmod), inputs.load_data(job, folder)
-    names = _names(table, len(job.proportions))
+    names = inputs.category_names(table, len(job.proportions))
     axes = 2 if job.box.counts[2] == 1 else 3
     if job.sweeps < 0:
         notes.warn("The project simulates anew: it does not quench the existing files.")
+    if job.realizations < FEW:
+        notes.say(
+            f"The project keeps TSIM's number of realizations, {job.realizations}. For "
+            "probabilities and entropy, run it with --realizations 100."
+        )
     settings: dict[str, Any] = {
         "method": "tsim",
         "realizations": job.realizations,
@@ -89,15 +96,6 @@ def _chain(job: Tsim, folder: Folder, mcmod: Path | None) -> MarkovModel:
     inputs.check_cell(job, makers, folder, "The project keeps the lengths of the model.")
     rates = chains(maker, Folder(folder.base, path, folder.notes))
     return MarkovModel(maker.proportions / maker.proportions.sum(), rates, maker.background)
-
-
-def _names(table: Table | None, count: int) -> list[str]:
-    """The data's own column names, without a leading "1 =", if they tell the categories apart."""
-    given = () if table is None else table.names[3 : 3 + count]
-    names = [" ".join(re.sub(r"^\d+\s*=\s*|^[=+@-]+", "", name).split()) for name in given]
-    if len({name.casefold() for name in names if name and name.isprintable()}) == count:
-        return names
-    return [f"category {number + 1}" for number in range(count)]
 
 
 def _model(chain: MarkovModel, job: Tsim, names: list[str], axes: int) -> dict[str, Any]:

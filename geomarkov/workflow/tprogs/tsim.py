@@ -15,6 +15,7 @@ from geomarkov.io.atomic import write_text
 from geomarkov.io.tprogs import grids
 from geomarkov.io.tprogs.folders import Folder, folder_for
 from geomarkov.io.tprogs.geoeas import fixed
+from geomarkov.io.tprogs.kinds import redirecting
 from geomarkov.io.tprogs.lag_table import LagTable
 from geomarkov.io.tprogs.tsim import Tsim, read_tsim
 from geomarkov.model.spatial import SpatialModel
@@ -51,7 +52,8 @@ def run_tsim(
     progress: Progress | None = None,
 ) -> list[Path]:
     """Write the realizations and the debugging file, and return the realizations' paths."""
-    job = read_tsim(parameters)
+    with redirecting(parameters):
+        job = read_tsim(parameters)
     _check_memory(job, parameters)
     folder = folder_for(parameters, job.model, notes)
     model = inputs.load_model(job, folder)

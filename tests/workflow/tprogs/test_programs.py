@@ -14,7 +14,9 @@ from scipy.linalg import expm
 from geomarkov.cli.main import cli
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.io.tprogs.geoeas import read_table
-from geomarkov.io.tprogs.grids import read_grid
+from geomarkov.io.tprogs.grids import read_grid, write_binary
+from geomarkov.io.tprogs.tsim import read_tsim
+from geomarkov.plot.marks import Raster
 from geomarkov.workflow.tprogs import pictures as tprogs_pictures
 from geomarkov.workflow.tprogs.gameas import run_gameas
 from geomarkov.workflow.tprogs.mcmod import run_mcmod
@@ -219,3 +221,36 @@ def test_any_number_anywhere_runs_or_gets_one_message(small_set, path, run, plac
         assert run(path, Notes()).exists()
     except InputError as error:
         assert ".par" in str(error) or ".eas" in str(error)
+
+
+def test_chunk_draws_the_realization_of_a_tsim_file(small_set, drawn):
+    job = read_tsim(Path("tsim.par"))
+    assert "geomarkov tprogs tsim" in tprogs("chunk", "tsim.par").stderr
+    write_binary(Path(job.output_name(1)), np.full(job.box.counts[::-1], -2, np.int8))
+    assert tprogs("chunk", "tsim.par").exit_code == 0
+    [sheet] = drawn
+    [raster] = [mark for mark in sheet.panels[0].marks if isinstance(mark, Raster)]
+    assert len(sheet.keys[0].labels) == len(job.proportions)
+    assert len(np.unique(raster.values)) == 4  # nothing, and one category's three faces
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("run tsim.par", "geomarkov tprogs project"),
+        ("init gameas.par", "geomarkov tprogs gameas"),
+        ("tprogs tsim mcmod.par", "geomarkov tprogs mcmod"),
+        ("tprogs project mcmod.par", "MCMOD's parameter file"),
+        ("tprogs mcmod tsim.par", "TSIM's parameter file"),
+        ("tprogs chunk cells.bgr", "a T-PROGS grid"),
+        ("plot cells.bgr", "a T-PROGS grid"),
+        ("check table.dat", "GEOEAS"),
+        ("init table.dat", "GEOEAS"),
+    ],
+)
+def test_a_file_given_to_the_wrong_command_points_to_the_right_one(small_set, words, said):
+    write_binary(Path("cells.bgr"), np.ones((4, 5, 6), np.int8))
+    Path("table.dat").write_text("Wells\n4\nx\ny\n1 = sand\n2 = clay\n0 0 1 0\n5 5 0 1\n")
+    result = CliRunner().invoke(cli, words.split())
+    assert result.exit_code == 2
+    assert said in result.stderr
