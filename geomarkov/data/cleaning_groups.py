@@ -40,8 +40,8 @@ USUAL_GROUPS = {
     "till": ["till", "diamict*", "boulder clay"],
     "rock": [
         *("rock", "rocks", "bedrock", "shale*", "slate", "schist", "granite", "gneiss", "basalt"),
-        *("sandstone", "siltstone", "mudstone", "claystone", "limestone", "dolomite", "chalk"),
-        *("conglomerate", "quartzite", "serpentin*", "lava", "tuff", "andesite", "rhyolite"),
+        *("sandstone*", "siltstone*", "mudstone*", "claystone*", "limestone*", "dolomite", "chalk"),
+        *("conglomerate*", "quartzite*", "serpentin*", "lava", "tuff", "andesite", "rhyolite"),
         *("diorite", "gabbro", "phyllite", "marble", "coal", "greenstone", "greywacke", "chert"),
     ],
 }

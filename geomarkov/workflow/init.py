@@ -13,10 +13,12 @@ from geomarkov.data.messages import InputError, Notes
 from geomarkov.io.atomic import write_text
 from geomarkov.io.destination import refuse_to_replace
 from geomarkov.io.reading.files import existing, is_raster
+from geomarkov.io.reading.table import Table
 from geomarkov.io.tables import csv_text
+from geomarkov.io.tprogs.kinds import redirecting
 from geomarkov.workflow.load.categories import category_column, description_key, whole_number
 from geomarkov.workflow.load.levels import find_ends
-from geomarkov.workflow.load.reading import Reading
+from geomarkov.workflow.load.reading import Reading, option
 from geomarkov.workflow.load.settings import CategorySettings, DataSettings
 from geomarkov.workflow.load.site import load_site
 from geomarkov.workflow.load.tables import open_tables
@@ -38,24 +40,53 @@ _HOW_TO_ADD = """
 """
 
 
-def _descriptions(data: DataSettings) -> Counter[str]:
-    """The descriptions and their numbers of rows, if there are enough to need grouping."""
-    if data.groups or is_raster(existing(data.path)):
-        return Counter()
-    reading = Reading(data, Notes())
-    tables = open_tables(reading)
-    column = category_column(reading, tables.main)
-    if column is None:
-        return Counter()
-    codes, texts = tables.main.coded(column)
+def _counted(table: Table, column: str) -> Counter[str]:
+    codes, texts = table.coded(column)
     spelling: dict[str, str] = {}
     counts: Counter[str] = Counter()
     for count, text in sorted(zip(np.bincount(codes).tolist(), texts, strict=True), reverse=True):
         if text:
             counts[spelling.setdefault(description_key(text), text)] += count
-    is_logs = tables.collars is not None or any(find_ends(reading, tables.main))
+    return counts
+
+
+def _unplaced(table: Table, column: str) -> int:
+    """The rows in which the column names no usual material."""
+    counts = _counted(table, column)
+    return len(table) - sum(counts[text] for text, group in draft_groups(counts).items() if group)
+
+
+def _descriptions(data: DataSettings, notes: Notes) -> tuple[DataSettings, Counter[str]]:
+    """The descriptions and their numbers of rows, if there are enough to need grouping.
+
+    Where the category's column holds codes, the settings may change to one that is in words.
+    """
+    if data.groups or is_raster(existing(data.path)):
+        return data, Counter()
+    reading = Reading(data, Notes())
+    with redirecting(data.path):
+        tables = open_tables(reading)
+    table = tables.main
+    column = category_column(reading, table)
+    if column is None:
+        return data, Counter()
+    counts = _counted(table, column)
+    is_logs = tables.collars is not None or any(find_ends(reading, table))
     most = MOST_UNGROUPED_IN_LOGS if is_logs else MOST_UNGROUPED_ON_MAPS
-    return counts if sum(not is_unknown(text) for text in counts) > most else Counter()
+    if sum(not is_unknown(text) for text in counts) <= most:
+        return data, Counter()
+    if is_logs and data.category is None and folded(column) != "facies":
+        others = (other for tier in reading.candidates(table, "category") for other in tier)
+        left = {one: _unplaced(table, one) for one in (column, *others)}
+        best = min(left, key=left.__getitem__)
+        if left[best] < left[column] / 2:
+            notes.say(
+                f'"{best}" is grouped, as it names a known material in '
+                f'{len(table) - left[best]:,} rows, and "{column}" in '
+                f"{len(table) - left[column]:,}. For the other, give {option('category', column)}."
+            )
+            return data.model_copy(update={"category": best}), _counted(table, best)
+    return data, counts
 
 
 def _draft(counts: Counter[str], unknown: list[str]) -> dict[str, str]:
@@ -88,7 +119,8 @@ def init_project(project: Project, output: Path, notes: Notes, *, overwrite: boo
         raise InputError(f"A project file's name ends in .toml, which {output} does not.")
     refuse_to_replace(output, overwrite)
     is_grouped = any(one.patterns or one.descriptions for one in project.categories.values())
-    counts = Counter[str]() if is_grouped else _descriptions(project.data)
+    held = Notes()  # until the data are accepted, so that a refusal is one message
+    given, counts = (project.data, None) if is_grouped else _descriptions(project.data, held)
     if not counts:
         site, data = load_site(project.data, project.categories, notes)
         found = site.categories
@@ -108,10 +140,10 @@ def init_project(project: Project, output: Path, notes: Notes, *, overwrite: boo
     with tempfile.TemporaryDirectory() as folder:
         trial = Path(folder) / groups.name
         write_text(trial, _groups_text(draft, counts))
-        _, data = load_site(
-            project.data.model_copy(update={"groups": trial}), project.categories, notes
-        )
+        _, data = load_site(given.model_copy(update={"groups": trial}), project.categories, notes)
     assert data is not None
+    for choice in held.choices:
+        notes.say(choice)
     # Codes and colours that suit the draft need not suit the user's corrections.
     own = {"groups": groups, "code": project.data.code, "colour": project.data.colour}
     text = project_text(

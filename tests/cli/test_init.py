@@ -40,3 +40,13 @@ def test_hundreds_of_descriptions_get_a_table_of_groups_to_edit(tmp_path):
     edited = groups.replace({"category": {"": "peat", "sand": "gravel"}})
     save(edited, tmp_path / "site_groups.csv", sep=";")
     assert site_of(tmp_path / "site.toml").categories.names == ("clay", "gravel", "peat")
+
+
+def test_descriptions_in_words_are_grouped_rather_than_codes(tmp_path):
+    logs = table([(n, n + 1, f"C{n}X") for n in range(20)]).rename(columns={"facies": "LithCode"})
+    logs["Description"] = [f"{word} {n}" for n in range(10) for word in ("Clay", "Sandstones")]
+    source, project = save(logs, tmp_path / "logs.csv"), tmp_path / "site.toml"
+    assert "--category LithCode" in invoke("init", source, "--crs", UTM, "-o", project).stdout
+    assert site_of(project).categories.names == ("clay", "rock")
+    invoke("init", source, "--crs", UTM, "-o", project, "--category", "LithCode", "--overwrite")
+    assert open_project(project).data.category == "LithCode"
