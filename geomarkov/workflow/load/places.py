@@ -1,6 +1,8 @@
 """Where the data lie: their coordinates, their CRS, and the CRS of the results."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -111,8 +113,22 @@ def _refuse(reading: Reading, kind: Kind, rows: Rows, detail: str) -> None:
     reading.problems.add(kind, rows, np.flatnonzero(np.isfinite(rows.points[:, 0]))[:1], detail)
 
 
-def _missing_crs(centre: FloatArray, could_be_degrees: bool) -> str:
-    example = "EPSG:4326 for longitude and latitude" if could_be_degrees else "EPSG:32633"
+def _crs_nearby(path: Path, centre: FloatArray) -> str | None:
+    """The CRS of a shapefile in the same folder, if the coordinates could be in it."""
+    for other in sorted(path.parent.glob("*.prj"))[:10]:
+        with suppress(OSError):
+            crs = systems.declared_crs(other.read_text(errors="replace"))
+            code = None if crs is None else crs.to_epsg()
+            if code and systems.in_area(CRS.from_epsg(code), centre):
+                return f"EPSG:{code} as in {other.name}"
+    return None
+
+
+def _missing_crs(path: Path, centre: FloatArray, could_be_degrees: bool) -> str:
+    if could_be_degrees:
+        example = "EPSG:4326 for longitude and latitude"
+    else:
+        example = _crs_nearby(path, centre) or "EPSG:32633"
     return (
         f"no CRS is named for coordinates such as {centre[0]:.10g}, {centre[1]:.10g}. Give it with "
         f"--crs, such as --crs {example}, or --crs local for a site grid"
@@ -156,7 +172,7 @@ def _source_crs(
     # their depths must be set against their distances.
     at_origin = (np.abs(points).min(axis=0) < np.ptp(points, axis=0) / 2).all()
     if not (is_map and table.undefined_crs and at_origin):
-        _refuse(reading, Kind.MISSING_CRS, rows, _missing_crs(centre, could_be_degrees))
+        _refuse(reading, Kind.MISSING_CRS, rows, _missing_crs(data.path, centre, could_be_degrees))
         return None, None
     reading.found["crs"] = "local"
     reading.notes.warn(

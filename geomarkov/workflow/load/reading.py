@@ -1,5 +1,6 @@
 """One reading of the data: its settings, what it finds out, and what it has to say."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from geomarkov.data.cleaning_problems import Kind, Problems, Rows
 from geomarkov.data.messages import InputError, Notes, listing, suggestion
 from geomarkov.data.types import FloatArray
-from geomarkov.io.reading.headers import parse_header, ranked
+from geomarkov.io.reading.headers import names_a_hole, parse_header, ranked
 from geomarkov.io.reading.numbers import read_numbers
 from geomarkov.io.reading.table import Table
 from geomarkov.workflow.load.settings import DataSettings
@@ -45,7 +46,7 @@ def option(key: str, value: str = "COLUMN") -> str:
     >>> option("depth_unit", "ft"), option("top", "From (m)")
     ('--depth-unit ft', '--top "From (m)"')
     """
-    plain = value.replace("_", "").replace(":", "").isalnum()
+    plain = re.sub("[_:.]", "", value).isalnum()
     return f"--{key.replace('_', '-')} " + (value if plain else f'"{value}"')
 
 
@@ -97,6 +98,8 @@ class Reading:
 
     def only(self, table: Table, key: str, tier: Sequence[str]) -> str:
         """The one column of a tier, or the first if they all say the same."""
+        if key == "ground" and tier[1:]:  # databases fill a level that they do not use with 0
+            tier = [column for column in tier if not self._is_unused(table, column)] or tier
         if key in ("hole", "category"):
             same = all(interchangeable(table, tier[0], other) for other in tier[1:])
         else:
@@ -113,6 +116,10 @@ class Reading:
             if tier[1:]
             else tier[0]
         )
+
+    def _is_unused(self, table: Table, column: str) -> bool:
+        values = read_numbers(table, column, self.data.decimal).values
+        return bool(np.count_nonzero(np.nan_to_num(values)) < len(values) / 10)
 
     def column(self, table: Table, key: str, *roles: str) -> str | None:
         """The column for a setting: as named by the user, or recognized in the first role found."""
@@ -131,9 +138,16 @@ class Reading:
         return None
 
     def missing(self, table: Table, key: str) -> InputError:
+        remedy = f"Name it with {option(key)}."
+        is_alone = key == "category" and self.data.collars is None
+        if is_alone and any(map(names_a_hole, table.columns)):
+            remedy += (
+                " If this file only places the holes, give the logs as the input, and add "
+                f"{option('collars', self.data.path.name)}."
+            )
         return InputError(
-            f"No column of {table.label} was recognized as {COLUMNS[key]}. Name it with "
-            f"{option(key)}. The columns are {listing(table.columns, most=30)}."
+            f"No column of {table.label} was recognized as {COLUMNS[key]}. {remedy} The columns "
+            f"are {listing(table.columns, most=30)}."
         )
 
     def numbers(

@@ -164,3 +164,23 @@ def test_a_collar_listed_twice_and_one_without_a_log_are_counted(tmp_path):
 def test_without_hole_names_each_position_is_a_hole(tmp_path):
     loaded = load_table(two_holes().drop(columns="hole").assign(id=range(5)), tmp_path)
     assert list(loaded.beds.values()) == list(BEDS.values())
+
+
+def test_a_missing_crs_is_suggested_from_a_shapefile_nearby_that_could_hold_the_data(tmp_path):
+    save(as_points(two_holes(), "EPSG:4326"), tmp_path / "abroad.shp")
+    save(as_points(two_holes(), "EPSG:25832"), tmp_path / "roads.shp")
+    with pytest.raises(InputError, match=r"--crs EPSG:25832 as in roads\.prj"):
+        load(save(two_holes(), tmp_path / "logs.csv"))
+
+
+def test_collars_given_as_the_logs_point_to_the_option(tmp_path):
+    collars = two_holes().drop_duplicates("hole")[["hole", "x", "y", "ground"]]
+    with pytest.raises(InputError, match=r"--collars bores\.csv"):
+        load(save(collars.rename(columns={"hole": "BoreID"}), tmp_path / "bores.csv"), crs=UTM)
+
+
+def test_a_ground_column_of_zeros_is_no_rival(tmp_path):
+    logs = two_holes().rename(columns={"ground": "RefElev"})
+    assert load_table(logs.assign(LandElev=0), tmp_path).beds == BEDS
+    with pytest.raises(InputError, match="two columns"):
+        load_table(logs.assign(LandElev=99), tmp_path)
