@@ -8,9 +8,10 @@ from geomarkov.data.conditioning import Conditioning, condition
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.reshape import flatten, flattened, within
+from geomarkov.data.rounding import rounded
 from geomarkov.data.section import SectionLine
 from geomarkov.data.site import Site
-from geomarkov.data.types import CellArray, ShareArray
+from geomarkov.data.types import CellArray, FloatArray, ShareArray
 from geomarkov.model.trend import Trend
 from geomarkov.simulate.interface import Problem, Simulator
 from geomarkov.workflow import choices
@@ -171,7 +172,19 @@ def _say_left_out(site: Site, grid: Grid, in_box: Conditioning, notes: Notes) ->
     masked = in_area & ~grid.active.ravel()[in_box.cells]
     if (cut & ~outside).any() or masked.any():
         holes = np.concatenate([groups[cut & ~outside], in_box.source[masked]])
+        reason = _collar_excess(site.logs.collars[holes], grid, site.unit)
         notes.warn(
             f"Parts of {sources_text(site, holes)} lie above the ground or the grid's top, or "
-            "below its bottom, and fix no cell."
+            f"below its bottom, and fix no cell.{reason}"
         )
+
+
+def _collar_excess(collars: FloatArray, grid: Grid, unit: str) -> str:
+    """A DEM has its own ground, which is the usual reason for logs that start in the air."""
+    if grid.ground is None or grid.datum is not None:  # flattened collars are no elevations
+        return ""
+    column = grid.column_at(collars)
+    excess = (collars[:, 2] - grid.ground.ravel()[column])[column >= 0].max(initial=0)
+    if excess < grid.cell[2] / 2:
+        return ""
+    return f" Their collars are up to {rounded(excess, 2):g} {unit} above the DEM at their cells."

@@ -126,6 +126,16 @@ def test_a_dem_sets_the_ground(tmp_path):
     assert inside.sum() * 40 * 40 == pytest.approx(area, rel=0.05)
 
 
+def test_a_dem_keeps_its_own_unit_when_the_logs_are_in_feet(tmp_path):
+    logs = gpd.read_file(LOGS)
+    logs.assign(ground=logs.ground / 0.3048).to_file(tmp_path / "feet.gpkg")
+    data = {"dem": SAMPLE / "ground.tif", "elevation_unit": "ft", "depth_unit": "m"}
+    grid = {"cell": (40, 40, 2), "azimuth": 0, "vertical": "elevation"}
+    laid = lay_out(open_project(tmp_path / "feet.gpkg", {"data": data, "grid": grid}), Notes())
+    in_metres = open_project(LOGS, {"data": {"dem": data["dem"]}, "grid": grid})
+    assert laid.grid.ground == pytest.approx(lay_out(in_metres, Notes()).grid.ground, abs=1e-3)
+
+
 def test_a_map_matches_the_raster_that_it_is_to_be_like(tmp_path):
     quick_run(tmp_path, SOILS, cell=None, azimuth=None, like=SAMPLE / "ground.tif")
     with (

@@ -77,7 +77,7 @@ class Terrain:
 
         from geomarkov.io.reading.crs import METRES
 
-        dem, unit = self.data.dem, self.data.dem_unit or self.data.elevation_unit or self.unit
+        dem, unit = self.data.dem, self.data.dem_unit or self.unit
         ground = self._raster(dem, grid, "data.dem") * (
             METRES.get(unit, 1) / METRES.get(self.unit, 1)
         )
