@@ -74,3 +74,8 @@ def test_any_damage_gives_a_project_or_a_message(tmp_path_factory, place, cut, t
             tmp_path_factory.mktemp("toml"), TEXT[:place] + typed + TEXT[place + cut :]
         )
         assert project.format == 1
+
+
+def test_a_folder_stands_for_its_project_file(tmp_path):
+    (tmp_path / "project.toml").write_text("seed = 7")
+    assert open_project(tmp_path).seed == 7

@@ -25,8 +25,10 @@ WINDOWS_PATH = re.compile(r'"((?:[A-Za-z]:|\.{1,2})\\[^"\n]*|[^"\n]*\\[^"\n]*\.[
 
 
 def open_project(source: Path | None, overrides: Mapping[str, Any] | None = None) -> Project:
-    """The project in a TOML file, or the one for a data file, with `overrides` laid over it."""
+    """The project in a TOML file or a folder, or for a data file, with `overrides` laid over it."""
     overrides = overrides or {}
+    if source is not None and (source / "project.toml").is_file():  # a run's folder
+        source /= "project.toml"
     if source is None or source.suffix.lower() != ".toml":
         given = {} if source is None else {"data": {"path": source}}
         return validated(Project, merged(given, overrides), None)
