@@ -8,7 +8,7 @@ from geomarkov.data.categories import Categories
 from geomarkov.data.logs import Logs
 from geomarkov.data.types import FloatArray
 from geomarkov.plot.fields import category_key
-from geomarkov.plot.marks import INK, Area, Axis, Line, Mark, Panel, Sheet, shorten, strokes
+from geomarkov.plot.marks import INK, Area, Axis, Line, Mark, Panel, Sheet, shorten_all, strokes
 from geomarkov.plot.plan import spread
 
 HOLES_IN_A_ROW = 50
@@ -50,7 +50,7 @@ def logs_sheet(logs: Logs, categories: Categories, unit: str, most: int = 400) -
     holes = np.array(logged)[spread(len(logged), most)]
     rows = np.array_split(holes, -(-len(holes) // HOLES_IN_A_ROW))
     slots = max(len(rows[0]), 8)
-    panels = []
+    panels, labels = [], shorten_all(logs.names, 16)
     for row in rows:
         place = np.zeros(len(logs.names))
         place[row] = np.arange(len(row)) + (slots - len(rows[0])) / 2
@@ -60,7 +60,7 @@ def logs_sheet(logs: Logs, categories: Categories, unit: str, most: int = 400) -
         ground = np.stack([np.column_stack([place[row] + side, logs.collars[row, 2]])
                            for side in (-0.45, 0.45)], axis=1)  # fmt: skip
         low, high = ends[..., 1].min(), max(ends[..., 1].max(), ground[..., 1].max())
-        names = tuple((float(place[hole]), shorten(logs.names[hole], 16)) for hole in row)
+        names = tuple((float(place[hole]), labels[hole]) for hole in row)
         panels.append(
             Panel(
                 [*log_marks(part, ends, 0.6, categories), Line(strokes(ground), INK, 0.8)],

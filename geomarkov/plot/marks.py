@@ -4,6 +4,7 @@ Coordinates are those of the panel's axes. Sizes are in points.
 """
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, Self
@@ -181,6 +182,24 @@ def shorten(text: str, most: int) -> str:
     """
     tail = most // 3
     return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[len(text) - tail :]}"
+
+
+def shorten_all(names: Sequence[str], most: int) -> list[str]:
+    """Names that are too long first lose an ending that all have, then such a start.
+
+    >>> shorten_all(["GW416082.1.1", "GW416189.1.1"], 9)
+    ['GW416082', 'GW416189']
+    >>> shorten_all(["North-BH7/2021", "North-TP12/2021"], 9)
+    ['BH7', 'TP12']
+    """
+    for affix in (r"[\W_][^\W_]*$", r"^[^\W_]*[\W_]"):
+        while len(names) > 1 and max(map(len, names)) > most:
+            found = {match[0] if (match := re.search(affix, name)) else "" for name in names}
+            rest = [re.sub(affix, "", name) for name in names]
+            if len(found) > 1 or "" in found or "" in rest:
+                break
+            names = rest
+    return [shorten(name, most) for name in names]
 
 
 def strokes(paths: FloatArray) -> FloatArray:

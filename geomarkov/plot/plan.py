@@ -25,7 +25,7 @@ from geomarkov.plot.marks import (
     Sheet,
     Symbol,
     number,
-    shorten,
+    shorten_all,
 )
 
 MOST_DOTS = 5_000
@@ -260,7 +260,7 @@ def _data_marks(site: Site, span: float) -> list[Mark]:
     collars = site.logs.collars[holes, :2]
     marks: list[Mark] = [Dots(collars, INK, 0.8 * _dot_size(len(holes)))]
     if len(holes) <= MOST_NAMES:
-        names = [shorten(site.logs.names[hole], 14) for hole in holes]
+        names = shorten_all([site.logs.names[hole] for hole in holes], 14)
         room = span * np.array([0.009 * max(map(len, names)), 0.02])
         marks += [Label.at(collars[i], names[i], 5.5) for i in uncrowded(collars, room)]
     return marks

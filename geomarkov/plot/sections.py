@@ -25,7 +25,7 @@ from geomarkov.plot.marks import (
     Raster,
     Sheet,
     number,
-    shorten,
+    shorten_all,
     strokes,
 )
 from geomarkov.plot.plan import footprint, layer_at, uncrowded
@@ -181,7 +181,7 @@ def _log_marks(site: Site, line: SectionLine, width: float) -> tuple[list[Mark],
     ends = np.stack([logs.top[:, ::2], logs.bottom[:, ::2]], axis=1)
     stick = line.length * float(np.clip(0.25 / len(logs.names), 0.003, 0.009))
     shown = uncrowded(logs.collars[:, :2], np.array([0.014 * line.length, 1.0]))
+    names = shorten_all(logs.names, 9)
     return log_marks(logs, ends, stick, site.categories), [
-        Label.at(logs.collars[hole, ::2], shorten(logs.names[hole], 9), 6, turned=True)
-        for hole in shown
+        Label.at(logs.collars[hole, ::2], names[hole], 6, turned=True) for hole in shown
     ]
