@@ -193,8 +193,8 @@ def _tell(found: Lateral, task: LateralTask, pairs: Neighbours | None, notes: No
         where = " beyond what the local proportions explain" if task.trend is not None else ""
         notes.warn(
             f"The {data}, about {rounded(pairs.spacing, 2):g} {unit} from each other, are too "
-            f"far apart to show how long bodies are{where}. Lateral lengths are assumed: on "
-            f"average {size}. {change}"
+            f"far apart or too few to show how long bodies are{where}. Lateral lengths are "
+            f"assumed: on average {size}. {change}"
         )
     if found.share and task.broad is None:
         notes.say(
