@@ -35,7 +35,7 @@ def main(columns=500, rows=390, layers=200, count=4):
     summary = {"realizations": REALIZATIONS, "method": "tsim", "seed": 1, "warnings": []}
     summary |= {"choices": [], "shares": np.full((REALIZATIONS, count), 1 / count)}
     with TemporaryDirectory() as scratch:
-        result, page = Result(scratch, summary), Path(scratch, "report.html")
+        result, page = Result(scratch, _summary=summary), Path(scratch, "report.html")
         result.grid, result.site, result.categories = grid, site, categories
         result.counts = np.repeat(np.moveaxis(plan, -1, 0).astype(np.uint16)[:, None], layers, 1)
         first = Path(scratch, "cells", "realization_0001.npz")

@@ -1,7 +1,8 @@
 """Writes docs/reference.md from the code: `python docs/make_reference.py`."""
 
-import dataclasses
+import ast
 import inspect
+from itertools import pairwise
 from pathlib import Path
 
 import click
@@ -41,17 +42,27 @@ def tables(table=Project, name=""):
             yield from tables(inner, dotted)
 
 
+def attributes(kind):
+    """The text under each annotated attribute of a class, by name."""
+    body = ast.parse(inspect.getsource(kind)).body[0].body
+    return {
+        line.target.id: below.value.value if isinstance(below, ast.Expr) else ""
+        for line, below in pairwise([*body, None])
+        if isinstance(line, ast.AnnAssign)
+    }
+
+
 def python_names():
-    """Each function, class, method and attribute, with its parameters if it has any."""
+    """Each function, class and method by name, and each attribute with its description."""
     for name in sorted(set(geomarkov.__all__) - {"__version__"}):
         thing = getattr(geomarkov, name)
         yield name, thing
         if inspect.isclass(thing) and not issubclass(thing, Exception):
-            fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
-            members = dict.fromkeys(field.name for field in fields) | dict(vars(thing))
-            for member, value in members.items():
+            described = attributes(thing)
+            for member in described | dict(vars(thing)):
                 if not member.startswith("_"):
-                    yield f"{name}.{member}", getattr(thing, member, value)
+                    value = described[member] if member in described else getattr(thing, member)
+                    yield f"{name}.{member}", value
 
 
 def signature(thing):
@@ -64,8 +75,9 @@ def signature(thing):
 def _python():
     yield from ("## Python", "", "| name | what it is |", "|---|---|")
     for name, thing in python_names():
-        described = callable(thing) or hasattr(thing, "__get__")
-        summary = (inspect.getdoc(thing) or "").split("\n\n")[0] if described else ""
+        summary = (
+            thing if isinstance(thing, str) else (inspect.getdoc(thing) or "").split("\n\n")[0]
+        )
         yield f"| `{name}{cell(signature(thing))}` | {cell(summary)} |"
 
 

@@ -32,9 +32,17 @@ class Result:
     Category arrays hold the position in `categories` counted from 1, and 0 outside the model.
     """
 
-    def __init__(self, folder: str | PathLike[str], summary: dict[str, Any] | None = None) -> None:
+    folder: Path
+    """Where the run is."""
+    summary: dict[str, Any]
+    """The content of run.json."""
+
+    def __init__(
+        self, folder: str | PathLike[str], *, _summary: dict[str, Any] | None = None
+    ) -> None:
+        # A run that is still writing its folder gives the summary itself.
         self.folder = Path(folder)
-        self.summary = summary or _read_summary(self.folder)
+        self.summary = _summary or _read_summary(self.folder)
 
     def __len__(self) -> int:
         return self.summary["realizations"]
@@ -49,15 +57,18 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
+        """What the run doubts, as in the report."""
         return self.summary["warnings"]
 
     @cached_property
     def categories(self) -> Categories:
+        """Their `names`, `codes` and `colours`."""
         rows = self.summary["categories"]
         return Categories(*(tuple(row[key] for row in rows) for key in ("name", "code", "colour")))
 
     @cached_property
     def grid(self) -> Grid:
+        """The cells' `shape`, their size `cell`, and which are `active`."""
         return cells.load_grid(self.folder / "cells" / "grid.npz")
 
     @cached_property
@@ -71,22 +82,24 @@ class Result:
         return cells.load_arrays(self.folder / "cells" / "counts.npz")["counts"]
 
     def realization(self, number: int) -> CellArray:
-        """Counted from 1, like the files."""
+        """(up, dip, strike): the categories of one realization, counted from 1 like the files."""
         if not 1 <= number <= len(self):
             raise InputError(f"{self.folder} holds realizations 1 to {len(self)}, not {number}.")
         return cells.load_arrays(self.folder / "cells" / f"{realization_name(number)}.npz")["cells"]
 
     @property
     def probability(self) -> ShareArray:
-        """(categories, up, dip, strike)."""
+        """(categories, up, dip, strike): the share of the realizations that have each category."""
         return summaries.probability(self.counts)
 
     @property
     def entropy(self) -> ShareArray:
+        """(up, dip, strike): −Σ p ln p, in nats."""
         return summaries.entropy(self.counts)
 
     @property
     def most_likely(self) -> CellArray:
+        """(up, dip, strike): the commonest category."""
         return summaries.most_likely(self.counts)
 
 

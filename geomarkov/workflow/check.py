@@ -78,7 +78,7 @@ def check_project(project: Project, output: Path | None, notes: Notes) -> Findin
 def check(
     source: Source, output: str | PathLike[str] | None = None, **settings: Any
 ) -> gpd.GeoDataFrame:
-    """The problems in the data, one row each: gaps, overlaps, stray points and so on.
+    """List the problems in the data, one row each: gaps, overlaps, stray points and so on.
 
     `source` is a project file, a data file or a (Geo)DataFrame, and `settings` are keys of the
     project file. With `output`, the rows are also written to that GeoPackage. Data that a run

@@ -50,11 +50,16 @@ Ranking = Literal["connectivity", "largest", "share", "screens"]
 class Connectivity:
     """The tables that `geomarkov connectivity` writes."""
 
-    realizations: pd.DataFrame  # from the least connected to the most
+    realizations: pd.DataFrame
+    """A row for each, from the least connected to the most."""
     bodies: pd.DataFrame
-    screens: gpd.GeoDataFrame | None  # a line for each pair of wells
-    cases: dict[str, int]  # the realizations to run as "low", "middle" and "high"
-    largest_body: ShareArray  # (up, dip, strike): the probability of lying in it
+    """A row for each body of each realization."""
+    screens: gpd.GeoDataFrame | None
+    """A line for each pair of wells, with the probability that a body joins them."""
+    cases: dict[str, int]
+    """The realizations to run as "low", "middle" and "high", by number."""
+    largest_body: ShareArray
+    """(up, dip, strike): the probability of lying in the largest body."""
 
     def __repr__(self) -> str:
         chosen = ", ".join(f"{name} {number}" for name, number in self.cases.items())

@@ -114,7 +114,7 @@ def run_project(
 
         report("Writing the summaries", 0, 0)
         shares = [tally.shares[number] for number in range(project.realizations)]
-        result = Result(folder, summary_of(prepared, shares, notes))
+        result = Result(folder, _summary=summary_of(prepared, shares, notes))
         result.counts, result.grid, result.site = tally.counts, problem.grid, prepared.site
         with target.staged() as stage:
             if "anneal" in (project.method, project.finish):

@@ -25,17 +25,18 @@ FILES = ("validation.html", "validation.json", "scores.csv", "errors.gpkg")
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """How well a project predicts held-out data.
-
-    `scores` has a row for each model and baseline, the project's first. `confusion`,
-    `reliability` and `errors` (a point for each hole or sample) are the project's.
-    """
+    """How well a project predicts held-out data. Only `scores` covers other predictors too."""
 
     verdict: str
+    """The main finding, in words."""
     scores: pd.DataFrame
+    """A row for each model and baseline, the project's first."""
     confusion: pd.DataFrame
+    """Held-out points by observed and most likely category."""
     reliability: pd.DataFrame
+    """Predicted against observed frequency, in bins of probability."""
     errors: gpd.GeoDataFrame
+    """A point for each hole or sample, with its scores."""
 
     def __repr__(self) -> str:
         return f"{self.verdict}\n{score_text(self.scores)}"

@@ -90,7 +90,7 @@ def to_xarray(
     properties: Properties | None = None,
     realizations: Numbers | None = None,
 ) -> "xarray.Dataset":
-    """The exact cells of a run, as the NetCDF export has them. Realizations are read on use."""
+    """Open a run's exact cells as the Dataset of the NetCDF export. Realizations load on use."""
     require("xarray")
     from geomarkov.io.export.dataset import dataset
 

@@ -29,18 +29,27 @@ PAGE = "measure.html"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Measurements:
-    """The tables that `geomarkov measure` writes. A map has only the first two."""
+    """The tables that `geomarkov measure` writes. A map has only proportions and transiograms."""
 
     _found: Measured
     warnings: list[str]
+    """What is doubtful in the data or the measurements."""
     proportions: pd.DataFrame
+    """Share of each category, as found and declustered, with its limits."""
     transiograms: pd.DataFrame
+    """Transition probabilities by direction and lag, with their limits."""
     levels: pd.DataFrame | None = None
+    """Proportions by depth and by elevation."""
     contacts: pd.DataFrame | None = None
+    """How often each category lies on each other."""
     beds: pd.DataFrame | None = None
+    """Number and mean thickness of the beds of each category."""
     thicknesses: pd.DataFrame | None = None
+    """The distribution of bed thickness in each category."""
     tests: pd.DataFrame | None = None
+    """Tests of the succession."""
     eigenvalues: pd.DataFrame | None = None
+    """Of the upward transition matrix; complex ones mean cycles."""
 
     def __repr__(self) -> str:
         return "\n".join(measure_page.findings(self._found))

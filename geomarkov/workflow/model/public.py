@@ -51,10 +51,15 @@ class Model:
     """
 
     settings: ModelSettings
+    """The project file's [model] table, with every choice made."""
     categories: tuple[str, ...]
+    """Their names, in the order of all rows and columns."""
     azimuth: float
-    notes: tuple[str, ...]
+    """Bearing of the dip axis, in degrees."""
+    choices: tuple[str, ...]
+    """What the fit chose."""
     warnings: tuple[str, ...]
+    """What the fit doubts."""
 
     def __init__(self, **keys: Any) -> None:
         settings = with_saved(validated(ModelSettings, keys, None))
@@ -76,7 +81,7 @@ class Model:
         self.settings = resolved.model_copy(update={"azimuth": azimuth, "unit": site.unit})
         self.categories = site.categories.names
         self.azimuth = azimuth or 0.0
-        self.notes, self.warnings = tuple(notes.choices), tuple(notes.warnings)
+        self.choices, self.warnings = tuple(notes.choices), tuple(notes.warnings)
         self._model = build_model(resolved, site.categories, Notes())
         self._directions = [name for name in DIRECTIONS if getattr(resolved, name) is not None]
         self._site = site
@@ -163,7 +168,7 @@ class Model:
 
     def describe(self) -> str:
         """The model in every form, as text."""
-        parts = [repr(self), *(f"Warning: {text}" for text in self.warnings), *self.notes]
+        parts = [repr(self), *(f"Warning: {text}" for text in self.warnings), *self.choices]
         for name in self._directions:
             parts += self._described(name)
         return "\n\n".join(parts) + "\n"

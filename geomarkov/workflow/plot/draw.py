@@ -64,7 +64,7 @@ def draw(
     output: str | PathLike[str] | None = None,
     **options: Any,
 ) -> "Figure":
-    """One figure as a matplotlib Figure, also saved if `output` names a PNG, SVG or PDF file.
+    """Draw one figure of `geomarkov plot`, and save it if `output` names a PNG, SVG or PDF file.
 
     `source` is a finished run or its folder, or for the first four figures a project file, a
     data file or a GeoDataFrame. `figure` is "site", "logs", "proportions", "transiograms",

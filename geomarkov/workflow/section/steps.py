@@ -143,7 +143,7 @@ def _write_rasters(folder: Path, result: Result) -> list[Path]:
     from geomarkov.workflow.outputs import Encoder, summary_rasters
 
     flat, where = _as_map(result.grid)
-    profile = Result(folder, result.summary)
+    profile = Result(folder, _summary=result.summary)
     profile.grid, profile.counts = flat, result.counts[:, *where] * flat.active
     tiffs = GeoTiffs.of(flat, Site(result.categories, unit=result.site.unit), rotated=False)
     encoder = Encoder(tiffs, result.categories, keep_cells=False)
