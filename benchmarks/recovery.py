@@ -24,7 +24,7 @@ from geomarkov.data.site import Site
 from geomarkov.simulate import tsim
 from geomarkov.simulate.interface import Problem
 from geomarkov.simulate.realize import realize
-from geomarkov.workflow.model.resolve import build_model
+from geomarkov.workflow.model.build import build_model
 
 HOLES, LAYERS, LAYER = 100, 121, 0.3
 # Cells along strike and dip, and their size. Bodies are 6 to 63 m long.

@@ -2,10 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from geomarkov.data.types import FloatArray
+
+# As the user names them, in the order of a lag.
+AxisName = Literal["strike", "dip", "vertical"]
+AXES: tuple[AxisName, ...] = ("strike", "dip", "vertical")
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from geomarkov.ensemble.upscale import column_stretch
 
 Touch = Literal["faces", "edges", "corners"]
 TOUCHES: tuple[Touch, ...] = ("faces", "edges", "corners")
-AXES = ("strike", "dip", "vertical")
 
 # A site is rarely a box: its side is the part of its outline in this outer share of its extent.
 OUTER_SHARE = 0.1

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geomarkov.data.frame import AXES
 from geomarkov.data.grid import Grid
 from geomarkov.data.types import BoolArray, CellArray, FloatArray, IntArray, ShareArray
 from geomarkov.model.spatial import SpatialModel
 from geomarkov.stats.gridded import transition_counts
 from geomarkov.stats.proportions import shares
 
-AXES = ("strike", "dip", "vertical")
 MOST_CELLS = 300_000  # of one realization, along one axis
 MOST_SHARES = 200_000  # of the local proportions
 

@@ -14,7 +14,6 @@ from geomarkov.model.chain import contacts_of, fill_background, mean_lengths
 
 # The states of disorder of Carle and Fogg (1997): their equations 30, 27 and 29.
 Reference = Literal["entropy", "proportions", "counts"]
-REFERENCES: tuple[Reference, ...] = ("entropy", "proportions", "counts")
 
 # Rates, embedded probabilities, embedded frequencies, or ratios to a reference state's rates.
 Form = Literal["rates", "transitions", "frequencies"] | Reference

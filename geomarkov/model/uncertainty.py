@@ -8,6 +8,7 @@ from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.model.balance import with_lengths
 from geomarkov.model.chain import MarkovModel, contacts_of, mean_lengths, rates_of
+from geomarkov.stats.proportions import weighed_rows
 
 # Many holes are dealt into this many bundles, which scatter just as they do.
 BUNDLES = 997
@@ -16,13 +17,8 @@ BUNDLES = 997
 def proportion_spread(site: Site, proportions: FloatArray) -> FloatArray:
     """Standard errors from the scatter between holes or samples, taken as independent."""
     count = len(proportions)
-    if site.logs is not None:
-        data, amount = site.logs.category, site.logs.thickness * site.logs.weight
-        bundle = site.logs.hole % BUNDLES
-    else:
-        assert site.samples is not None
-        data, amount = site.samples.category, site.samples.weight
-        bundle = site.samples.group % BUNDLES
+    data, amount, group = weighed_rows(site)
+    bundle = group % BUNDLES
     table = np.bincount(bundle * count + data, amount, BUNDLES * count).reshape(BUNDLES, count)
     table = table[table.any(axis=1)]
     size = len(table)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geomarkov.data.frame import AXES
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError
 from geomarkov.data.rounding import round_step, rounded
 from geomarkov.data.section import SectionLine, project_logs
 from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
-from geomarkov.ensemble.reproduction import AXES
 from geomarkov.plot.fields import Field, category_key
 from geomarkov.plot.logs import log_marks
 from geomarkov.plot.marks import (

@@ -8,10 +8,11 @@ from typing import Self
 
 import numpy as np
 
+from geomarkov.data.frame import AXES
 from geomarkov.data.grid import Grid
 from geomarkov.data.site import Site
 from geomarkov.data.types import CellArray, FloatArray, IntArray, ShareArray
-from geomarkov.ensemble.reproduction import AXES, Reproduction, reproduce
+from geomarkov.ensemble.reproduction import Reproduction, reproduce
 from geomarkov.io.cells import load_arrays, save_arrays
 from geomarkov.model.spatial import SpatialModel
 from geomarkov.plot.curves import Curves, matrix_sheet
@@ -48,7 +49,7 @@ class Comparison:
     ) -> Self:
         """`site` has its logs in the grid's `up` coordinate."""
         measured = measure_axes(site, grid.frame.azimuth, bands=True) if site.has_data else {}
-        reach = {}
+        reach: dict[str, float] = {}
         for axis, name in enumerate(AXES):
             if (cells := grid.shape[2 - axis]) > 1:
                 wanted = max(4 * np.median(model.mean_lengths[axis]), 5 * grid.cell[axis])

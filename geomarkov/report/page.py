@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from geomarkov.data.frame import AXES
 from geomarkov.data.grid import Grid
 from geomarkov.data.section import SectionLine
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, ShareArray
 from geomarkov.ensemble.areas import class_areas
-from geomarkov.ensemble.reproduction import AXES
 from geomarkov.ensemble.sampling import sampling_error
 from geomarkov.io.result import Result
 from geomarkov.io.section_line import load_line

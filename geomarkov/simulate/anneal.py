@@ -5,10 +5,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from geomarkov.data.frame import AxisName
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.simulate.given_options import (
     MATRIX_LAGS,
-    Axis,
     NamedMatrix,
     check_lags,
     option,
@@ -51,11 +51,11 @@ class Options:
     )
     wrap: bool = option(False, "Pairs of cells run on over one edge of the grid to the opposite.")
     data_weight: float = option(5.0, "Weight of the pairs that hold a datum.")
-    matrices: dict[Axis, NamedMatrix] = option(
+    matrices: dict[AxisName, NamedMatrix] = option(
         {}, "Transition matrices for strike, dip or vertical (upward), in place of the model's."
     )
-    matrix_lags: dict[Axis, float] = option({}, MATRIX_LAGS)
-    second_order: dict[Axis, dict[str, NamedMatrix]] = option(
+    matrix_lags: dict[AxisName, float] = option({}, MATRIX_LAGS)
+    second_order: dict[AxisName, dict[str, NamedMatrix]] = option(
         {}, "For an axis, one matrix for each category that may lie `second_order_lag` cells back."
     )
     second_order_lag: int = option(1, "How many cells back a second-order chain looks.")

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from geomarkov.data.frame import AXES
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.types import FloatArray
 from geomarkov.simulate.anneal import Options
@@ -17,7 +18,6 @@ from geomarkov.simulate.given_chains import (
     read_chains,
     read_matrix,
 )
-from geomarkov.simulate.given_options import AXES
 from geomarkov.simulate.interface import Problem
 from geomarkov.simulate.streams import generator
 

@@ -5,13 +5,13 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from geomarkov.data.frame import AxisName
 from geomarkov.data.messages import Notes
 from geomarkov.simulate.cmc_chains import boundary_states, coupled_model
 from geomarkov.simulate.given_options import (
     KEEP_LENGTHS,
     KEEP_PROPORTIONS,
     MATRIX_LAGS,
-    Axis,
     NamedMatrix,
     check_lags,
     option,
@@ -33,17 +33,17 @@ class Options:
     )
     keep_proportions: bool = option(True, KEEP_PROPORTIONS)
     keep_lengths: bool = option(True, KEEP_LENGTHS)
-    matrices: dict[Axis, NamedMatrix] = option(
+    matrices: dict[AxisName, NamedMatrix] = option(
         {}, "Transition matrices for strike, dip or vertical (downward), in place of the model's."
     )
-    matrix_lags: dict[Axis, float] = option({}, MATRIX_LAGS)
+    matrix_lags: dict[AxisName, float] = option({}, MATRIX_LAGS)
     diagonal: float | None = option(
         None, "Horizontal matrices have this on the diagonal, and share the rest equally."
     )
     walther: float | None = option(
         None, "Horizontal chains are the vertical one, drawn out this many times (Walther's law)."
     )
-    forbidden: dict[Axis, dict[str, list[str]]] = option(
+    forbidden: dict[AxisName, dict[str, list[str]]] = option(
         {}, "For strike, dip or vertical (downward): what may not follow each category."
     )
     sky_and_ground: bool = option(

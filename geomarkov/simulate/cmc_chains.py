@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from geomarkov.data.frame import AXES
 from geomarkov.data.messages import InputError
 from geomarkov.data.types import FloatArray
 from geomarkov.model.spatial import SpatialModel
 from geomarkov.simulate.given_chains import Chain, check_axes, read_chains, read_row, with_chains
-from geomarkov.simulate.given_options import AXES
 from geomarkov.simulate.interface import Problem
+from geomarkov.stats.proportions import shares
 
 if TYPE_CHECKING:
     from geomarkov.simulate.cmc import Options
@@ -36,9 +37,9 @@ def coupled_model(problem: Problem, options: "Options") -> SpatialModel:
         if options.diagonal:
             rest = (1 - options.diagonal) / max(count - 1, 1)
             matrix = np.where(np.eye(count, dtype=bool), options.diagonal, rest)
-            chains[axis] = Chain(_rows_to_one(matrix), grid.cell[axis])
+            chains[axis] = Chain(shares(matrix), grid.cell[axis])
         elif options.walther:
-            matrix = _rows_to_one(np.where(one_step[2] <= 0, LEAST, one_step[2]))
+            matrix = shares(np.where(one_step[2] <= 0, LEAST, one_step[2]))
             chains[axis] = Chain(matrix, options.walther * grid.cell[2])
 
     check_axes(options.forbidden, grid, "cmc.forbidden")
@@ -48,10 +49,6 @@ def coupled_model(problem: Problem, options: "Options") -> SpatialModel:
         matrix = _forbid(one_step[axis], rules, problem, f"cmc.forbidden.{name}")
         chains[axis] = Chain(matrix, steps[axis, axis])
     return with_chains(problem.model, grid, chains)
-
-
-def _rows_to_one(matrix: FloatArray) -> FloatArray:
-    return matrix / matrix.sum(axis=1, keepdims=True)
 
 
 def _forbid(
@@ -93,4 +90,4 @@ def boundary_states(problem: Problem, options: "Options") -> FloatArray | None:
         ends += [data.shares[::-1][highest].sum(axis=0), data.shares[lowest].sum(axis=0)]
     if options.surface:
         ends[0] = read_row(options.surface, problem.site.categories, "cmc.surface")
-    return _rows_to_one(ends) / p
+    return shares(ends) / p

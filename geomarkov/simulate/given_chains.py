@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomarkov.data.categories import Categories
+from geomarkov.data.frame import AXES, AxisName
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, listing
 from geomarkov.data.types import FloatArray
 from geomarkov.model.chain import reverse
 from geomarkov.model.spatial import SpatialModel
-from geomarkov.simulate.given_options import AXES, Axis, NamedMatrix
+from geomarkov.simulate.given_options import NamedMatrix
 from geomarkov.simulate.interface import Problem
 
 
@@ -113,14 +114,17 @@ def with_chains(model: SpatialModel, grid: Grid, chains: list[Chain | None]) -> 
     return GivenChains(model, tuple(chains), grid.cell, model.proportions)
 
 
-def check_axes(given: Collection[Axis], grid: Grid, key: str) -> None:
+def check_axes(given: Collection[AxisName], grid: Grid, key: str) -> None:
     for axis, count in zip(AXES, grid.shape[::-1], strict=True):
         if axis in given and count == 1:
             raise InputError(f"{key}.{axis} is of no use: the grid is one cell long that way.")
 
 
 def read_chains(
-    matrices: Mapping[Axis, NamedMatrix], lags: Mapping[Axis, float], problem: Problem, table: str
+    matrices: Mapping[AxisName, NamedMatrix],
+    lags: Mapping[AxisName, float],
+    problem: Problem,
+    table: str,
 ) -> list[Chain | None]:
     """The options `matrices` and `matrix_lags` of a method, as a chain or None for each axis."""
     check_axes(matrices, problem.grid, f"{table}.matrices")

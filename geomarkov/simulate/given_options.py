@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import field
 from math import isfinite
-from typing import Any, Literal
+from typing import Any
 
-Axis = Literal["strike", "dip", "vertical"]
-AXES: tuple[Axis, ...] = ("strike", "dip", "vertical")
+from geomarkov.data.frame import AxisName
+
 NamedMatrix = dict[str, dict[str, float]]  # from, to: probability
 
 KEEP_PROPORTIONS = "Steer each realization to the proportions. false is the paper's form."
@@ -34,7 +34,7 @@ def require_positive(key: str, values: Mapping[Any, float] | float | None) -> No
         require(isfinite(values) and values > 0, f"{key} must be above 0, not {values:g}")
 
 
-def check_lags(matrices: Mapping[Axis, NamedMatrix], lags: Mapping[Axis, float]) -> None:
+def check_lags(matrices: Mapping[AxisName, NamedMatrix], lags: Mapping[AxisName, float]) -> None:
     require_positive("matrix_lags", lags)
     for axis in lags:
         require(axis in matrices, f"matrix_lags.{axis} needs matrices.{axis} beside it")

@@ -5,13 +5,13 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from geomarkov.data.frame import AxisName
 from geomarkov.data.messages import Notes
 from geomarkov.simulate.given_chains import read_chains, with_chains
 from geomarkov.simulate.given_options import (
     KEEP_LENGTHS,
     KEEP_PROPORTIONS,
     MATRIX_LAGS,
-    Axis,
     NamedMatrix,
     check_lags,
     option,
@@ -31,10 +31,10 @@ class Options:
     )
     keep_proportions: bool = option(True, KEEP_PROPORTIONS)
     keep_lengths: bool = option(True, KEEP_LENGTHS)
-    matrices: dict[Axis, NamedMatrix] = option(
+    matrices: dict[AxisName, NamedMatrix] = option(
         {}, "Transition matrices for strike, dip or vertical (upward), in place of the model's."
     )
-    matrix_lags: dict[Axis, float] = option({}, MATRIX_LAGS)
+    matrix_lags: dict[AxisName, float] = option({}, MATRIX_LAGS)
 
     def __post_init__(self) -> None:
         check_lags(self.matrices, self.matrix_lags)

@@ -26,27 +26,27 @@ def shares(amounts: FloatArray) -> FloatArray:
 
 def proportions(site: Site) -> FloatArray:
     """Each category's share of the logged thickness, or of the samples."""
-    category, amount, _ = _observations(site)
+    category, amount, _ = weighed_rows(site)
     return shares(np.bincount(category, amount, len(site.categories)).astype(np.float64))
 
 
 def declustered_proportions(site: Site, cell: float | None = None) -> FloatArray:
     """The proportions with crowded holes or samples weighted down."""
-    category, amount, group = _observations(site)
+    category, amount, group = weighed_rows(site)
     weighted = amount * group_weights(site, cell)[group]
     return shares(np.bincount(category, weighted, len(site.categories)).astype(np.float64))
 
 
 def proportion_band(site: Site, cell: float | None = None) -> Band | None:
     """Confidence limits of the declustered proportions."""
-    category, amount, group = _observations(site)
+    category, amount, group = weighed_rows(site)
     holes, weighted = Resampler(group), amount * group_weights(site, cell)[group]
     return holes.band(shares(holes.totals(group, category, len(site.categories), weighted)))
 
 
 def group_weights(site: Site, cell: float | None = None) -> FloatArray:
     """The declustering weight of each hole, or sample group; 0 for one without data."""
-    group = _observations(site)[2]
+    group = weighed_rows(site)[2]
     used, first = np.unique(group, return_index=True)
     if site.logs is not None:
         places, size = site.logs.collars[used, :2], len(site.logs.names)
@@ -123,7 +123,7 @@ def proportion_curve(
     return ProportionCurve(axis, edges, np.where(thickness > 1e-6 * step, thickness, 0.0))
 
 
-def _observations(site: Site) -> tuple[IntArray, FloatArray, IntArray]:
+def weighed_rows(site: Site) -> tuple[IntArray, FloatArray, IntArray]:
     """Category, amount and group of every row."""
     if site.logs is not None:
         return site.logs.category, site.logs.thickness * site.logs.weight, site.logs.hole

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geomarkov.data.frame import AXES
 from geomarkov.data.messages import (
     InputError,
     Notes,
@@ -19,15 +20,7 @@ from geomarkov.data.messages import (
     suggestion,
 )
 from geomarkov.data.types import FloatArray, IntArray, ShareArray
-from geomarkov.ensemble.connectivity import (
-    AXES,
-    TOUCHES,
-    Bodies,
-    BodyFinder,
-    Touch,
-    cases,
-    screen_cells,
-)
+from geomarkov.ensemble.connectivity import TOUCHES, Bodies, BodyFinder, Touch, cases, screen_cells
 from geomarkov.io.destination import Destination
 from geomarkov.io.export.rasters import RasterWriter
 from geomarkov.io.export.screens import read_screens

@@ -7,22 +7,24 @@ from typing import Any
 
 import numpy as np
 
+from geomarkov.data.frame import AXES
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
-from geomarkov.ensemble.reproduction import AXES, reproduce
+from geomarkov.ensemble.reproduction import reproduce
 from geomarkov.io.atomic import write_text
 from geomarkov.plot.transiograms import Comparison
 from geomarkov.simulate.interface import Problem
 from geomarkov.workflow import choices
 from geomarkov.workflow.load.site import load_site
 from geomarkov.workflow.model.given import read_given
-from geomarkov.workflow.model.settings import DIRECTIONS, ModelSettings
+from geomarkov.workflow.model.settings import ModelSettings
 from geomarkov.workflow.parts import Setting, split
 from geomarkov.workflow.prepare import Laid, lay_out, setting_of
-from geomarkov.workflow.project.file import open_project, project_text, validated
+from geomarkov.workflow.project.file import open_project, validated
 from geomarkov.workflow.project.schema import Project
+from geomarkov.workflow.project.text import project_text
 
 CURVES = {"dot": "data", "line": "model", "dashes": "trend"}  # by how the report draws them
 MOST_LINES = 120  # drawn across the grid, along each axis
@@ -103,7 +105,7 @@ class Draft:
         if given.file is not None:  # a table beside it would replace the file's, not add to it
             given = split(gridded.project, gridded.setting, Notes())[0].model
         loose = _without_contacts(given)
-        if loose == given or not set(edits) & {"proportion", *DIRECTIONS}:
+        if loose == given or not set(edits) & {"proportion", *AXES}:
             return gridded, *_fit(gridded, given, edits)
         with suppress(InputError):
             project, problem, notes = _fit(gridded, given, edits)
@@ -143,7 +145,7 @@ def _edited(model: ModelSettings, edits: Edits, names: tuple[str, ...]) -> Model
         if len(missing) == 1 and scale > 0:  # a project file has to name the last one too
             shares[missing[0]] = round(1 - sum(shares.values()), 6)
         keys["proportions"] = shares
-    for direction in DIRECTIONS:
+    for direction in AXES:
         if edits.get(direction):
             table = keys.setdefault(direction, {})
             table["mean_length"] = table.get("mean_length", {}) | edits[direction]
@@ -160,7 +162,7 @@ def _without_contacts(model: ModelSettings) -> ModelSettings:
         "probabilities",
         "lag",
     )
-    tables = {name: table for name in DIRECTIONS if (table := getattr(model, name)) is not None}
+    tables = {name: table for name in AXES if (table := getattr(model, name)) is not None}
     return model.model_copy(
         update={
             name: one.model_copy(update=dict.fromkeys(contacts)) for name, one in tables.items()
@@ -173,7 +175,7 @@ def _following(given: ModelSettings, resolved: ModelSettings, site: Site, index:
     name = site.categories.names[index]
     return [
         direction
-        for direction in DIRECTIONS
+        for direction in AXES
         if name == resolved.background
         and (table := getattr(given, direction)) is not None
         and name not in (table.mean_length or {})

@@ -10,7 +10,7 @@ from geomarkov.simulate.combined import Finished, Given, Zone, Zoned
 from geomarkov.simulate.interface import METHODS, Problem, Simulator, method_module
 from geomarkov.simulate.streams import generator
 from geomarkov.simulate.tilt import tilt
-from geomarkov.workflow.model.resolve import draw_model
+from geomarkov.workflow.model.build import draw_model
 from geomarkov.workflow.model.settings import ModelSettings
 from geomarkov.workflow.parts import Part
 from geomarkov.workflow.project.schema import Project

@@ -11,9 +11,10 @@ from rasterio.transform import from_origin
 
 from geomarkov.cli.main import cli
 from geomarkov.data.messages import InputError, Notes
+from geomarkov.workflow.model.build import build_model
 from geomarkov.workflow.model.fit import fit
 from geomarkov.workflow.model.public import Model
-from geomarkov.workflow.model.resolve import build_model, choose_azimuth, resolve_model
+from geomarkov.workflow.model.resolve import choose_azimuth, resolve_model
 from geomarkov.workflow.model.settings import ModelSettings
 from tests.model.sites import mosaic, mosaic_logs, mosaic_map
 from tests.synthetic import llnl_model

@@ -13,7 +13,8 @@ from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.model.forms import from_rates
 from geomarkov.stats.beds import mean_thicknesses
-from geomarkov.workflow.model.resolve import build_model, choose_azimuth, draw_model, resolve_model
+from geomarkov.workflow.model.build import build_model, draw_model
+from geomarkov.workflow.model.resolve import choose_azimuth, resolve_model
 from geomarkov.workflow.model.settings import ModelSettings
 from tests.model.sites import chain_logs, logged, mosaic_logs, mosaic_map, names
 from tests.synthetic import LLNL, llnl_model

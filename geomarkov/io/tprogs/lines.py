@@ -1,12 +1,12 @@
 """Positional text files, read as Fortran's list input reads them."""
 
-import codecs
 import math
 import re
 from collections.abc import Iterable
 from pathlib import Path
 
 from geomarkov.data.messages import InputError
+from geomarkov.io.reading.encoding import decode
 
 NAME_WIDTH = 40  # the columns that the Fortran takes as a name
 LARGEST = 3.4e38  # in single precision
@@ -19,29 +19,14 @@ _NUMBER = re.compile(
 _COMMENT = re.compile(r"(?:^|\s)/|\t|\s[!#]")
 
 
-def _decoded(line: bytes) -> str:
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
-        return line.decode("cp1252", "replace")
-
-
 def read_text(path: Path) -> str:
     """A file's text, in whichever encoding an editor saved it."""
     if not path.is_file():
         raise InputError(f"{path} is not a file. Check the name, and the folder that you are in.")
-    raw = path.read_bytes()
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        text = raw.decode("utf-32", "replace")
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = raw.decode("utf-16", "replace")
-    elif raw[:64].count(0) > 24 and raw[0:2].count(0) == 1 and raw[2:4].count(0) == 1:
-        text = raw.decode("utf-16-le" if raw[0] else "utf-16-be", "replace")
-    else:
-        try:
-            text = raw.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = "".join(map(_decoded, raw.removeprefix(codecs.BOM_UTF8).splitlines(True)))
+    try:
+        text, _ = decode(path.read_bytes(), path.name)
+    except InputError:  # its remedy is --encoding, which these programs do not have
+        raise InputError(f"{path} is damaged, or is not text. Save it again as UTF-8.") from None
     text = text.rstrip("\x1a\0\r\n")  # DOS ends a file with Ctrl-Z
     if "\0" in text:
         raise InputError(f"{path} is a binary file, but text is expected here.")

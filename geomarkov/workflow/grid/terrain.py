@@ -43,10 +43,10 @@ class Terrain:
             )
         return values[tuple(distance_transform_edt(missing, return_indices=True)[1])]
 
-    def _raster(self, path: Path, grid: Grid, key: str, *, nearest: bool = False) -> FloatArray:
+    def _raster(self, path: Path, grid: Grid, key: str) -> FloatArray:
         from geomarkov.io.surfaces import sample_raster
 
-        values = sample_raster(path, self.places(grid), self.crs, nearest=nearest or "azim" in key)
+        values = sample_raster(path, self.places(grid), self.crs, nearest="azim" in key)
         if np.isnan(values[grid.active.any(axis=0)]).all():
             raise InputError(
                 f"{path.name} ({key}) has no value anywhere on the grid, which covers "

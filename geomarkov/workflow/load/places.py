@@ -94,7 +94,7 @@ def read_points(reading: Reading, table: Table, rows: Rows) -> FloatArray:
     return points
 
 
-def _stated_crs(reading: Reading, table: Table) -> CRS | None:
+def _stated_crs(table: Table) -> CRS | None:
     if stated := systems.declared_crs(table.crs):
         return stated
     for column in next(iter(ranked("crs", table.columns)), []):
@@ -147,7 +147,7 @@ def _source_crs(
     if data.input_crs:
         source = systems.parse_crs(data.input_crs).to_2d()
     else:
-        source = _stated_crs(reading, table)
+        source = _stated_crs(table)
         if source is not None and source.is_geographic and not could_be_degrees:
             source = None  # GeoJSON claims degrees whatever it holds
         x = reading.resolved.x

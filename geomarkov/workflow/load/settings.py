@@ -15,7 +15,7 @@ def _number_as_text(value: object) -> object:
     return str(value) if type(value) in (int, float) else value
 
 
-def _keyword(value: object) -> object:
+def _unit(value: object) -> object:
     if not isinstance(value, str):
         return value
     return unit_named(folded(value)) or folded(value)
@@ -28,8 +28,7 @@ def _colour(text: str) -> str:
     return colour
 
 
-ANY_CASE = BeforeValidator(_keyword)
-Unit = Annotated[Literal["m", "cm", "mm", "ft", "us-ft", "in"], ANY_CASE]
+Unit = Annotated[Literal["m", "cm", "mm", "ft", "us-ft", "in"], BeforeValidator(_unit)]
 # Codes and EPSG numbers are naturally typed without quotes.
 Text = Annotated[str, BeforeValidator(_number_as_text)]
 
@@ -62,7 +61,7 @@ class DataSettings(Settings):
     category: Text | None = Field(None, description="Column of the category or description.")
     code: Text | None = Field(None, description="Column of each category's whole-number code.")
     colour: Text | None = Field(None, description="Column of each category's colour.")
-    vertical: Annotated[Literal["depth", "elevation"], ANY_CASE] | None = Field(
+    vertical: Literal["depth", "elevation"] | None = Field(
         None, description='Whether top, bottom and z are "depth" or "elevation".'
     )
     depth_unit: Unit | None = Field(
@@ -81,7 +80,7 @@ class DataSettings(Settings):
     survey_depth: Text | None = Field(None, description="Its column of the depth along the hole.")
     hole_azimuth: Text | None = Field(None, description="Column of the hole's compass bearing.")
     hole_dip: Text | None = Field(None, description="Column of the hole's dip, in degrees.")
-    dip_from: Annotated[Literal["horizontal", "vertical"], ANY_CASE] | None = Field(
+    dip_from: Literal["horizontal", "vertical"] | None = Field(
         None, description='Whether that angle is measured from the "horizontal" or "vertical".'
     )
 
@@ -91,7 +90,7 @@ class DataSettings(Settings):
     unknown: list[Text] | None = Field(
         None, description='Descriptions that are no category, besides "no recovery" and the like.'
     )
-    ungrouped: Annotated[Literal["keep", "unknown"], ANY_CASE] | None = Field(
+    ungrouped: Literal["keep", "unknown"] | None = Field(
         None,
         description='Whether to "keep" what no group takes as a category, or call it "unknown".',
     )

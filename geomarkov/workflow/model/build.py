@@ -3,6 +3,7 @@
 import numpy as np
 
 from geomarkov.data.categories import Categories
+from geomarkov.data.frame import AXES, AxisName
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.types import FloatArray
 from geomarkov.model.chain import MarkovModel, reverse
@@ -18,12 +19,7 @@ from geomarkov.model.transiogram import (
 from geomarkov.model.uncertainty import draw_proportions, redrawn
 from geomarkov.workflow.model.checks import exact_rates
 from geomarkov.workflow.model.given import read_given
-from geomarkov.workflow.model.settings import (
-    DIRECTIONS,
-    Direction,
-    DirectionSettings,
-    ModelSettings,
-)
+from geomarkov.workflow.model.settings import DirectionSettings, ModelSettings
 
 
 def build_model(resolved: ModelSettings, categories: Categories, notes: Notes) -> SpatialModel:
@@ -52,7 +48,7 @@ def build_chain(resolved: ModelSettings, categories: Categories, notes: Notes) -
     proportions /= proportions.sum()
     background = categories.index(resolved.background, "model.background")
 
-    def rates(name: Direction) -> FloatArray:
+    def rates(name: AxisName) -> FloatArray:
         settings: DirectionSettings | None = getattr(resolved, name)
         if settings is None:  # a map has no vertical
             return rates("strike")
@@ -61,7 +57,7 @@ def build_chain(resolved: ModelSettings, categories: Categories, notes: Notes) -
         given = read_given(settings, f"model.{name}", categories)
         return exact_rates(given, proportions, background, notes)
 
-    axes = np.array([rates(name) for name in DIRECTIONS])
+    axes = np.array([rates(name) for name in AXES])
     return MarkovModel(proportions, axes, background, bool(resolved.repair_oblique))
 
 
@@ -76,7 +72,7 @@ def _dressed(
     chain: MarkovModel, resolved: ModelSettings, categories: Categories, notes: Notes
 ) -> SpatialModel:
     model: SpatialModel = chain
-    curves = tuple(_curves(name, resolved, chain, categories) for name in DIRECTIONS)
+    curves = tuple(_curves(name, resolved, chain, categories) for name in AXES)
     if any(curves):
         model = TransiogramModel(chain, curves)
         _check_inferred(model, categories, notes)
@@ -86,12 +82,12 @@ def _dressed(
 
 
 def _curves(
-    name: Direction, resolved: ModelSettings, chain: MarkovModel, categories: Categories
+    name: AxisName, resolved: ModelSettings, chain: MarkovModel, categories: Categories
 ) -> Curves | None:
     settings: DirectionSettings | None = getattr(resolved, name)
     if settings is None or settings.shape == "markov":
         return None
-    axis = DIRECTIONS.index(name)
+    axis = AXES.index(name)
     if settings.shape is None:
         source = settings.like and _curves(settings.like, resolved, chain, categories)
         if isinstance(source, Ranged):
@@ -129,7 +125,7 @@ def _curves(
 
 
 def _check_inferred(model: TransiogramModel, categories: Categories, notes: Notes) -> None:
-    for axis, name in enumerate(DIRECTIONS):
+    for axis, name in enumerate(AXES):
         if model.curves[axis] is None:
             continue
         lags = np.geomspace(0.01, 10, 100) * model.chain.mean_lengths[axis].mean()

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from geomarkov.data.frame import AxisName
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.rounding import rounded
 from geomarkov.data.site import Site
@@ -26,7 +27,6 @@ from geomarkov.workflow.model.lateral import (
 )
 from geomarkov.workflow.model.settings import (
     BroadSettings,
-    Direction,
     DirectionSettings,
     ModelSettings,
     SpreadSettings,
@@ -34,7 +34,7 @@ from geomarkov.workflow.model.settings import (
 from geomarkov.workflow.model.vertical import fit_upward
 from geomarkov.workflow.model.writing import by_name, written_chain
 
-ACROSS: dict[Direction, Direction] = {"strike": "dip", "dip": "strike"}
+ACROSS: dict[AxisName, AxisName] = {"strike": "dip", "dip": "strike"}
 SHAPE_KEYS = ("shape", "ranges", "lags", "curves")
 
 
@@ -42,8 +42,8 @@ SHAPE_KEYS = ("shape", "ranges", "lags", "curves")
 class Directions:
     """Resolves each direction once, after those that it leans on."""
 
-    tables: dict[Direction, DirectionSettings]
-    givens: dict[Direction, Given]
+    tables: dict[AxisName, DirectionSettings]
+    givens: dict[AxisName, Given]
     site: Site
     teacher: Site  # whose pairs give the lateral chain
     trend: Trend | None
@@ -53,12 +53,12 @@ class Directions:
     cell: Sequence[float]
     settings: ModelSettings
     notes: Notes
-    done: dict[Direction, tuple[DirectionSettings, FloatArray]] = field(default_factory=dict)
-    begun: set[Direction] = field(default_factory=set)
+    done: dict[AxisName, tuple[DirectionSettings, FloatArray]] = field(default_factory=dict)
+    begun: set[AxisName] = field(default_factory=set)
     fitted: bool = False
     plan: Lateral | None = None
 
-    def resolve(self, name: Direction) -> tuple[DirectionSettings, FloatArray]:
+    def resolve(self, name: AxisName) -> tuple[DirectionSettings, FloatArray]:
         """The direction's table written out, and its rates."""
         if name not in self.done:
             if name in self.begun:
@@ -87,7 +87,7 @@ class Directions:
             update["spread"] = SpreadSettings(proportions=spread, lateral=lateral)
         return update
 
-    def _resolved(self, name: Direction) -> tuple[DirectionSettings, FloatArray]:
+    def _resolved(self, name: AxisName) -> tuple[DirectionSettings, FloatArray]:
         table, given = self.tables[name], self.givens[name]
         if given.is_complete(self.background):
             if table.like is not None:
@@ -120,7 +120,7 @@ class Directions:
         given = read_given(chain, given.where, self.site.categories)
         return chain, exact_rates(given, self.proportions, self.background, self.notes)
 
-    def _leads(self) -> Direction:
+    def _leads(self) -> AxisName:
         """The lateral direction that the other follows: the one of which more is said."""
         dip, strike = self.tables["dip"], self.tables["strike"]
         if strike.like == "dip" or dip.like == "strike":
@@ -128,7 +128,7 @@ class Directions:
         says_nothing = self.givens["strike"].is_empty and strike.like is None
         return "dip" if says_nothing and (dip.like or not self.givens["dip"].is_empty) else "strike"
 
-    def _leaning(self, name: Direction, table: DirectionSettings) -> DirectionSettings:
+    def _leaning(self, name: AxisName, table: DirectionSettings) -> DirectionSettings:
         """A lateral table with `like` and `scale` filled in, where it follows another."""
         axis, other = int(name == "dip"), ACROSS[name]
         if table.like is None and name != self._leads():
@@ -163,7 +163,7 @@ class Directions:
         lengths = self.proportions / contacts.sum(axis=1)
         return contacts * np.exp(np.nanmean(np.log(lengths / given.lengths)))
 
-    def _lateral_guess(self, name: Direction) -> FloatArray:
+    def _lateral_guess(self, name: AxisName) -> FloatArray:
         given = self.givens[name]
         if not self.teacher.has_data and "vertical" not in self.tables:
             return self._disorder(given)

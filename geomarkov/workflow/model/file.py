@@ -8,7 +8,8 @@ from pydantic import Field
 from geomarkov.data.messages import InputError
 from geomarkov.io.atomic import write_text
 from geomarkov.workflow.model.settings import ModelSettings
-from geomarkov.workflow.project.file import open_project, project_text
+from geomarkov.workflow.project.file import open_project
+from geomarkov.workflow.project.text import project_text
 from geomarkov.workflow.settings import Settings
 
 FORMAT = 1

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from geomarkov.data.frame import AxisName
 from geomarkov.data.messages import InputError, listing
 from geomarkov.data.rounding import rounded
 from geomarkov.data.site import Site
-from geomarkov.stats.direction import Direction as Bearing
-from geomarkov.stats.direction import Lags
+from geomarkov.stats.direction import Direction, Lags
 from geomarkov.stats.lags import lateral_lags, level_step, vertical_lags
 from geomarkov.stats.transitions import (
     Transiogram,
@@ -16,11 +16,11 @@ from geomarkov.stats.transitions import (
     measure_samples,
     measure_upward,
 )
-from geomarkov.workflow.model.settings import Direction, DirectionSettings
+from geomarkov.workflow.model.settings import DirectionSettings
 from geomarkov.workflow.model.writing import by_name
 
 
-def _measured(name: Direction, site: Site, azimuth: float | None, lags: Lags | None) -> Transiogram:
+def _measured(name: AxisName, site: Site, azimuth: float | None, lags: Lags | None) -> Transiogram:
     count, found = len(site.categories), None
     if name == "vertical" and site.logs is not None:
         found = measure_upward(site.logs, count, lags or vertical_lags(site.logs, count))
@@ -32,7 +32,7 @@ def _measured(name: Direction, site: Site, azimuth: float | None, lags: Lags | N
         assert samples is not None
         bearing = (azimuth or 0.0) + 90 * (name == "strike")
         tolerance = 90.0 if azimuth is None else 22.5
-        direction = Bearing(bearing, 0.0, tolerance, vertical_bandwidth=band, both_ways=True)
+        direction = Direction(bearing, 0.0, tolerance, vertical_bandwidth=band, both_ways=True)
         found = measure_samples(samples, count, direction, lags)
     if found is None or not len(found.lags):
         raise InputError(
@@ -43,7 +43,7 @@ def _measured(name: Direction, site: Site, azimuth: float | None, lags: Lags | N
 
 
 def with_matrix_at_lag(
-    settings: DirectionSettings, name: Direction, site: Site, azimuth: float | None
+    settings: DirectionSettings, name: AxisName, site: Site, azimuth: float | None
 ) -> DirectionSettings:
     """A `lag` that stands alone gets the transition probabilities measured there."""
     if settings.lag is None or settings.probabilities is not None:
@@ -61,7 +61,7 @@ def with_matrix_at_lag(
 
 
 def with_curves(
-    settings: DirectionSettings, name: Direction, site: Site, azimuth: float | None, background: int
+    settings: DirectionSettings, name: AxisName, site: Site, azimuth: float | None, background: int
 ) -> DirectionSettings:
     """Interpolated curves that are not given pass through the measured points."""
     if settings.shape != "interpolated" or settings.curves is not None:

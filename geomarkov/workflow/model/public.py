@@ -11,14 +11,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from geomarkov.data.categories import Categories
+from geomarkov.data.frame import AXES
 from geomarkov.data.messages import InputError, Notes, python_notes, suggestion
 from geomarkov.data.rounding import rounded
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.model import forms, spectral
+from geomarkov.workflow.model.build import build_model
 from geomarkov.workflow.model.file import save_model, with_saved
-from geomarkov.workflow.model.resolve import build_model, resolve_model
-from geomarkov.workflow.model.settings import DIRECTIONS, ModelSettings
+from geomarkov.workflow.model.resolve import resolve_model
+from geomarkov.workflow.model.settings import ModelSettings
 from geomarkov.workflow.project.file import validated
 
 if TYPE_CHECKING:
@@ -83,7 +85,7 @@ class Model:
         self.azimuth = azimuth or 0.0
         self.choices, self.warnings = tuple(notes.choices), tuple(notes.warnings)
         self._model = build_model(resolved, site.categories, Notes())
-        self._directions = [name for name in DIRECTIONS if getattr(resolved, name) is not None]
+        self._directions = [name for name in AXES if getattr(resolved, name) is not None]
         self._site = site
         self._compare: Callable[[], Comparison] | None = None
 
@@ -125,7 +127,7 @@ class Model:
     @property
     def mean_lengths(self) -> pd.DataFrame:
         """A row for each category and a column for each direction."""
-        table = pd.DataFrame(self._model.mean_lengths.T, self.categories, DIRECTIONS)
+        table = pd.DataFrame(self._model.mean_lengths.T, self.categories, AXES)
         return table[self._directions]
 
     def matrix(self, form: forms.Form = "rates", direction: str | None = None) -> pd.DataFrame:
@@ -158,13 +160,13 @@ class Model:
         if not 0 < limit < 1:
             raise InputError(f"The limit is {limit:g}, and must be above 0 and below 1.")
         reach = spectral.determinant_range(self._model.rates, limit)
-        return pd.Series(reach, DIRECTIONS, name="range")[self._directions]
+        return pd.Series(reach, AXES, name="range")[self._directions]
 
     def plot(self, direction: str | None = None) -> "Figure":
         """The matrix of transition probabilities, with the data if the model was just fitted."""
         from geomarkov.plot.figure import draw
 
-        return draw(self._sheet(DIRECTIONS[self._axis(direction)]))
+        return draw(self._sheet(AXES[self._axis(direction)]))
 
     def describe(self) -> str:
         """The model in every form, as text."""
@@ -192,7 +194,7 @@ class Model:
             raise InputError(
                 f'The model has no direction "{name}". {suggestion(name, self._directions)}'
             )
-        return list(map(str, DIRECTIONS)).index(name)
+        return list(map(str, AXES)).index(name)
 
     def _square(self, values: FloatArray) -> pd.DataFrame:
         return pd.DataFrame(values, self.categories, self.categories)

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from geomarkov.data.frame import AxisName
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
 from geomarkov.model.trend import Trend
-from geomarkov.workflow.model.build import build_model, draw_model
+from geomarkov.workflow.model.build import build_model
 from geomarkov.workflow.model.directions import Directions
 from geomarkov.workflow.model.given import read_given
 from geomarkov.workflow.model.lateral import (
@@ -16,13 +17,7 @@ from geomarkov.workflow.model.lateral import (
 )
 from geomarkov.workflow.model.measured import with_curves, with_matrix_at_lag
 from geomarkov.workflow.model.proportions import choose_background, settle_proportions
-from geomarkov.workflow.model.settings import (
-    Direction,
-    DirectionSettings,
-    ModelSettings,
-)
-
-__all__ = ["build_model", "choose_azimuth", "draw_model", "resolve_model"]
+from geomarkov.workflow.model.settings import DirectionSettings, ModelSettings
 
 
 def choose_azimuth(
@@ -129,9 +124,9 @@ def _check_origin(settings: ModelSettings, site: Site, azimuth: float | None, no
 
 def _tables(
     settings: ModelSettings, site: Site, trend: Trend | None, notes: Notes
-) -> dict[Direction, DirectionSettings]:
+) -> dict[AxisName, DirectionSettings]:
     """The table of each direction that the site has, the vertical first."""
-    names: list[Direction] = ["strike", "dip"]
+    names: list[AxisName] = ["strike", "dip"]
     if site.logs is not None or (site.samples is None and settings.vertical is not None):
         names.insert(0, "vertical")
     elif settings.vertical is not None:

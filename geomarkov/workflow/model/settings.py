@@ -4,10 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from geomarkov.data.frame import AxisName
 from geomarkov.workflow.settings import Positive, ProjectPath, Settings
-
-Direction = Literal["strike", "dip", "vertical"]
-DIRECTIONS: tuple[Direction, ...] = ("strike", "dip", "vertical")
 
 # From one category (the outer name) to another (the inner name).
 Table = dict[str, dict[str, float | Literal["symmetric"]]]
@@ -17,7 +15,7 @@ FORMS = ("transitions", "rates", "frequencies", "ratios", "probabilities")
 class DirectionSettings(Settings):
     """The chain along one direction. Whatever is left out is fitted."""
 
-    like: Direction | None = Field(
+    like: AxisName | None = Field(
         default=None, description="Start from the chain of this direction."
     )
     scale: Positive | None = Field(

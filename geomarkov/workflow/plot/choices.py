@@ -1,11 +1,12 @@
 """What the user asks a figure to show."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from geomarkov.data.frame import AxisName
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, suggestion
 from geomarkov.io.result import Result
@@ -31,7 +32,7 @@ class Choices(Settings):
 
     show: Words = ()
     at: Words = ()
-    direction: Literal["strike", "dip", "vertical"] | None = None
+    direction: AxisName | None = None
     line: Any = None
     line_crs: str | None = None
     width: Positive | None = None

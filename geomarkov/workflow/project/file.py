@@ -13,9 +13,6 @@ from geomarkov.data.messages import InputError, suggestion
 from geomarkov.io.reading.encoding import decode
 from geomarkov.workflow.project.keys import keys_of, table_at
 from geomarkov.workflow.project.schema import Project
-from geomarkov.workflow.project.text import project_text
-
-__all__ = ["open_project", "project_text", "read_toml", "validated"]
 
 Table = TypeVar("Table", bound=BaseModel)
 LARGEST_FILE = 20_000_000

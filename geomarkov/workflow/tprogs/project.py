@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geomarkov.data.frame import AXES
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.rounding import rounded
 from geomarkov.data.types import FloatArray
@@ -17,8 +18,9 @@ from geomarkov.io.tprogs.mcmod import read_mcmod
 from geomarkov.io.tprogs.tsim import Box, Tsim, read_tsim
 from geomarkov.model.chain import MarkovModel
 from geomarkov.model.forms import from_rates
-from geomarkov.workflow.project.file import project_text, validated
+from geomarkov.workflow.project.file import validated
 from geomarkov.workflow.project.schema import Project
+from geomarkov.workflow.project.text import project_text
 from geomarkov.workflow.tprogs import inputs
 from geomarkov.workflow.tprogs.mcmod import chains
 from geomarkov.workflow.tprogs.tsim import options_of
@@ -109,7 +111,7 @@ def _model(chain: MarkovModel, job: Tsim, names: list[str], axes: int) -> dict[s
         "repair_oblique": False,
         "broad": {"share": 0},
     }
-    for name, rates in zip(("strike", "dip", "vertical")[:axes], chain.rates, strict=False):
+    for name, rates in zip(AXES[:axes], chain.rates, strict=False):
         if not rates.any():
             model[name] = {"like": "strike" if chain.rates[0].any() else "dip", "scale": 1.0}
             if not chain.rates[:2].any():
