@@ -23,12 +23,12 @@ from geomarkov.plot.marks import (
     Panel,
     Raster,
     Sheet,
-    number,
     round_ticks,
     strokes,
 )
 from geomarkov.plot.plan import layer_at
 from geomarkov.plot.sections import round_exaggeration
+from geomarkov.plot.text import number
 
 VOXELS = 340  # along strike and dip together
 MOST_LEVELS = 600

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geomarkov.plot.marks import GREY, Axis, Key, Line, Mark, Panel, Sheet, Symbol, number
+from geomarkov.plot.marks import GREY, Axis, Key, Line, Mark, Panel, Sheet, Symbol
+from geomarkov.plot.text import number
 from geomarkov.simulate.anneal_schedule import Trajectory
 
 WARM, COLD = "#d55e00", "#0072b2"

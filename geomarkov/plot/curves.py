@@ -21,9 +21,9 @@ from geomarkov.plot.marks import (
     Symbol,
     boxes,
     round_ticks,
-    shorten,
     strokes,
 )
+from geomarkov.plot.text import shorten
 
 FILLED = 0.86  # of the room that each small graph has; the rest parts it from the next
 BAND = "#d3d7db"

@@ -36,9 +36,8 @@ from geomarkov.plot.marks import (
     Sheet,
     Symbol,
     pieces,
-    printable,
-    shorten,
 )
+from geomarkov.plot.text import printable, shorten
 
 CAPTION = "#59626b"
 DPI = 170

@@ -8,8 +8,9 @@ from geomarkov.data.categories import Categories
 from geomarkov.data.logs import Logs
 from geomarkov.data.types import FloatArray
 from geomarkov.plot.fields import category_key
-from geomarkov.plot.marks import INK, Area, Axis, Line, Mark, Panel, Sheet, shorten_all, strokes
+from geomarkov.plot.marks import INK, Area, Axis, Line, Mark, Panel, Sheet, strokes
 from geomarkov.plot.plan import spread
+from geomarkov.plot.text import shorten_all
 
 HOLES_IN_A_ROW = 50
 PAD = np.array([-0.03, 0.03])

@@ -14,21 +14,9 @@ from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
 from geomarkov.plot.fields import Field, category_key
 from geomarkov.plot.logs import log_marks
-from geomarkov.plot.marks import (
-    GREY,
-    INK,
-    Axis,
-    Label,
-    Line,
-    Mark,
-    Panel,
-    Raster,
-    Sheet,
-    number,
-    shorten_all,
-    strokes,
-)
+from geomarkov.plot.marks import GREY, INK, Axis, Label, Line, Mark, Panel, Raster, Sheet, strokes
 from geomarkov.plot.plan import footprint, layer_at, uncrowded
+from geomarkov.plot.text import number, shorten_all
 
 
 @dataclass(frozen=True, eq=False)

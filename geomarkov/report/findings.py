@@ -13,7 +13,7 @@ from geomarkov.ensemble import probability as summaries
 from geomarkov.ensemble.sampling import Z95, SamplingError
 from geomarkov.io.result import Result
 from geomarkov.plot.fields import Index
-from geomarkov.plot.marks import number
+from geomarkov.plot.text import number
 from geomarkov.plot.transiograms import TITLES, Comparison
 from geomarkov.report.html import percent
 

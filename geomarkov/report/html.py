@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from geomarkov._version import __version__
 from geomarkov.io.atomic import write_text
-from geomarkov.plot.marks import number
+from geomarkov.plot.text import number
 from geomarkov.report.svg import figure, legend, swatch
 
 

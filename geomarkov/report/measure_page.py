@@ -9,8 +9,9 @@ import numpy as np
 from geomarkov.data.messages import Notes
 from geomarkov.data.rounding import round_step
 from geomarkov.plot.curves import BAND, Curves, matrix_sheet
-from geomarkov.plot.marks import INK, Area, Axis, Key, Line, Mark, Panel, Sheet, number, shorten
+from geomarkov.plot.marks import INK, Area, Axis, Key, Line, Mark, Panel, Sheet
 from geomarkov.plot.proportions import proportions_sheet
+from geomarkov.plot.text import number, shorten
 from geomarkov.report.html import percent, write_page
 from geomarkov.stats.measured import Beds, Measured
 from geomarkov.stats.significance import ChiSquare

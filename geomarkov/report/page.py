@@ -19,9 +19,9 @@ from geomarkov.model.spatial import SpatialModel
 from geomarkov.plot import fields
 from geomarkov.plot.logs import logs_sheet
 from geomarkov.plot.marks import Sheet
-from geomarkov.plot.plan import line_sheet, site_sheet
 from geomarkov.plot.proportions import proportions_sheet
 from geomarkov.plot.sections import default_lines, section_sheet
+from geomarkov.plot.site import line_sheet, site_sheet
 from geomarkov.plot.transiograms import (
     TITLES,
     Comparison,

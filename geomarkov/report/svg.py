@@ -24,8 +24,8 @@ from geomarkov.plot.marks import (
     Raster,
     Sheet,
     pieces,
-    printable,
 )
+from geomarkov.plot.text import printable
 
 
 def png_address(raster: Raster) -> str:

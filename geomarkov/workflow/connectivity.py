@@ -27,14 +27,8 @@ from geomarkov.io.export.screens import read_screens
 from geomarkov.io.export.selection import Selection
 from geomarkov.io.result import Result
 from geomarkov.io.tables import csv_text, write_layer
-from geomarkov.workflow.export.inputs import (
-    File,
-    Numbers,
-    Plan,
-    Run,
-    category_indices,
-    select,
-)
+from geomarkov.workflow.export.inputs import File, Numbers, Run, category_indices, select
+from geomarkov.workflow.export.plan import Plan
 
 Ranking = Literal["connectivity", "largest", "share", "screens"]
 

@@ -18,7 +18,8 @@ from geomarkov.ensemble.upscale import column_stretch
 from geomarkov.io.export.sites import check_sites_path, sites_path, write_sites
 from geomarkov.io.reading.crs import transform
 from geomarkov.io.shapes import read_shapes
-from geomarkov.workflow.export.inputs import File, Plan, Run, open_run
+from geomarkov.workflow.export.inputs import File, Run, open_run
+from geomarkov.workflow.export.plan import Plan
 
 Area: TypeAlias = File | gpd.GeoDataFrame | gpd.GeoSeries | shapely.Geometry
 

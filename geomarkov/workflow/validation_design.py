@@ -15,7 +15,7 @@ from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.ensemble.validation_folds import MOST_POINTS, Folds, usual_block_size
 from geomarkov.model.local.evidence import MOST_MAP_SAMPLES
-from geomarkov.plot.marks import number
+from geomarkov.plot.text import number
 from geomarkov.simulate.interface import METHODS
 from geomarkov.workflow import choices
 from geomarkov.workflow.load.site import load_site

@@ -14,7 +14,8 @@ from geomarkov.ensemble.upscale import Overlay, active_range, column_stretch
 from geomarkov.io.destination import Destination
 from geomarkov.io.export.rasters import RasterWriter
 from geomarkov.io.export.selection import Selection, values_at
-from geomarkov.workflow.export.inputs import Plan, Surface, category_indices
+from geomarkov.workflow.export.inputs import category_indices
+from geomarkov.workflow.export.plan import Plan, Surface
 
 Named = Iterator[tuple[str, NDArray[Any]]]
 

@@ -17,7 +17,8 @@ from geomarkov.io.export.modflow import write_simulations
 from geomarkov.io.export.selection import Selection
 from geomarkov.io.reading.crs import METRES, parse_crs
 from geomarkov.io.result import Result
-from geomarkov.workflow.export.inputs import File, Plan, Surface
+from geomarkov.workflow.export.inputs import File
+from geomarkov.workflow.export.plan import Plan, Surface
 
 
 def new_simulations(

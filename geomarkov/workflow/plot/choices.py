@@ -11,8 +11,8 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, suggestion
 from geomarkov.io.result import Result
 from geomarkov.plot import fields
-from geomarkov.plot.marks import number
 from geomarkov.plot.plan import Level, has_cells, layer_level
+from geomarkov.plot.text import number
 from geomarkov.workflow.settings import Positive, Settings
 
 SHOWN = ("most-likely", "entropy", "realization", "probability")

@@ -15,9 +15,10 @@ from geomarkov.io.section_line import load_line
 from geomarkov.plot.block import block_sheet
 from geomarkov.plot.logs import logs_sheet
 from geomarkov.plot.marks import Sheet
-from geomarkov.plot.plan import layer_levels, line_sheet, site_sheet
+from geomarkov.plot.plan import layer_levels
 from geomarkov.plot.proportions import proportions_sheet
 from geomarkov.plot.sections import default_lines, section_sheet
+from geomarkov.plot.site import line_sheet, site_sheet
 from geomarkov.plot.slices import slices_sheet
 from geomarkov.plot.transiograms import Matrices, load_matrices, transiogram_sheet
 from geomarkov.workflow.plot.choices import ON_SECTIONS, Choices, level_at, shown_fields

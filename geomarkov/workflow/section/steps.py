@@ -18,9 +18,9 @@ from geomarkov.io.atomic import write_bytes, write_text
 from geomarkov.io.result import Result, realization_name
 from geomarkov.io.section_line import save_line
 from geomarkov.plot.fields import Index
-from geomarkov.plot.marks import number
 from geomarkov.plot.plan import layer_at
 from geomarkov.plot.sections import section_sheet
+from geomarkov.plot.text import number
 from geomarkov.workflow.plot.choices import ON_SECTIONS, shown_fields
 from geomarkov.workflow.section.line import read_line
 from geomarkov.workflow.section.settings import SectionSettings
