@@ -42,10 +42,11 @@ def call(*arguments):
 
 
 def test_command_scores_unseen_holes_and_writes_its_folder(logs_file, tmp_path, monkeypatch):
-    trained_on, prepare = [], module.prepare
+    trained_on, sources, prepare = [], [], module.prepare
 
     def spy(project, notes, site, extent):
         trained_on.append(set(site.logs.hole))
+        sources.append(project.local_proportions.source)
         return prepare(project, notes, site, extent)
 
     monkeypatch.setattr(module, "prepare", spy)
@@ -53,6 +54,7 @@ def test_command_scores_unseen_holes_and_writes_its_folder(logs_file, tmp_path, 
     outcome = call(logs_file, "-o", tmp_path, *SMALL, *options)
     assert outcome.exit_code == 0, outcome.output
     assert trained_on == [set(range(1, 12, 2))] * 2 + [set(range(0, 12, 2))] * 2
+    assert sources == ["auto", "none"] * 2
 
     events = [json.loads(line) for line in outcome.stdout.splitlines()]
     summary = json.loads((tmp_path / "validation.json").read_text(encoding="utf-8"))
@@ -61,7 +63,7 @@ def test_command_scores_unseen_holes_and_writes_its_folder(logs_file, tmp_path, 
     assert {"event": "progress", "step": "Validating", "done": 32, "total": 32} in events
 
     brier = pd.read_csv(tmp_path / "scores.csv", index_col="predictor")["brier"]
-    assert brier.iloc[0] < brier["stationary"] < brier["proportions"]
+    assert max(brier.iloc[0], brier["stationary"]) < brier["proportions"] / 2
     assert np.sum(summary["confusion"]) == pytest.approx(summary["points"])
     errors = pyogrio.read_dataframe(tmp_path / "errors.gpkg", layer="errors")
     assert list(errors["fold"]) == [1, 2] * 6
