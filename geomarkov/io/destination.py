@@ -9,6 +9,12 @@ from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.io.atomic import whole_file
 
 
+def require_folder(folder: Path) -> None:
+    """It need not exist yet."""
+    if any(path.exists() and not path.is_dir() for path in (folder, *folder.parents)):
+        raise InputError(f"{folder} is a file or lies in one. Give a folder with -o.")
+
+
 def refuse_to_replace(path: Path, overwrite: bool) -> None:
     if path.exists() and not overwrite:
         raise InputError(f"{path} already exists. Choose another name with -o, or add --overwrite.")
@@ -21,8 +27,7 @@ class Destination:
     """
 
     def __init__(self, folder: Path, kind: str, overwrite: bool = False) -> None:
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is a file. Give a folder to write to.")
+        require_folder(folder)
         self.folder, self.overwrite = folder, overwrite
         self.ledger = folder / f".geomarkov-{kind}"
         self.written: list[str] = []

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geomarkov.data.types import FloatArray
-from geomarkov.model.spatial import SpatialModel
+from geomarkov.model.spatial import Derived
 
 
 def slope_share(share: float, scale: float) -> float:
@@ -14,24 +14,11 @@ def slope_share(share: float, scale: float) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class TwoScales:
+class TwoScales(Derived):
     """A mixture of one model at two lateral scales, which keeps its mean lengths."""
 
-    base: SpatialModel
     share: float  # of the broad scale
     scale: float  # how many times further that reaches than the first
-
-    @property
-    def proportions(self) -> FloatArray:
-        return self.base.proportions
-
-    @property
-    def rates(self) -> FloatArray:
-        return self.base.rates
-
-    @property
-    def mean_lengths(self) -> FloatArray:
-        return self.base.mean_lengths
 
     def transition(self, lags: FloatArray) -> FloatArray:
         first = 1 / slope_share(self.share, self.scale)

@@ -1,5 +1,6 @@
 """What the simulators need from a model of spatial variability."""
 
+from dataclasses import dataclass
 from typing import Protocol
 
 from geomarkov.data.types import FloatArray
@@ -23,3 +24,22 @@ class SpatialModel(Protocol):
 
         Lags are lengths along strike, dip and up.
         """
+
+
+@dataclass(frozen=True, eq=False)
+class Derived:
+    """A model that changes the `transition` of another, and keeps the rest, along its own axes."""
+
+    base: SpatialModel
+
+    @property
+    def proportions(self) -> FloatArray:
+        return self.base.proportions
+
+    @property
+    def rates(self) -> FloatArray:
+        return self.base.rates
+
+    @property
+    def mean_lengths(self) -> FloatArray:
+        return self.base.mean_lengths

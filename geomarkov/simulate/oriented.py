@@ -7,7 +7,7 @@ import numpy as np
 
 from geomarkov.data.frame import Frame
 from geomarkov.data.types import BoolArray, FloatArray
-from geomarkov.model.spatial import SpatialModel
+from geomarkov.model.spatial import Derived, SpatialModel
 from geomarkov.simulate.interface import Turned
 
 AZIMUTH_STEP = 10.0
@@ -15,25 +15,11 @@ DIP_STEPS = 7
 
 
 @dataclass(frozen=True, eq=False)
-class OrientedModel:
+class OrientedModel(Derived):
     """`azimuth` runs clockwise from the grid's dip axis, and beds descend along it by `dip`."""
 
-    base: SpatialModel
     azimuth: float = 0.0
     dip: float = 0.0
-
-    @property
-    def proportions(self) -> FloatArray:
-        return self.base.proportions
-
-    @property
-    def rates(self) -> FloatArray:
-        """Along the model's own axes, like `mean_lengths`."""
-        return self.base.rates
-
-    @property
-    def mean_lengths(self) -> FloatArray:
-        return self.base.mean_lengths
 
     def transition(self, lags: FloatArray) -> FloatArray:
         own = Frame(azimuth=self.azimuth).to_frame(lags)

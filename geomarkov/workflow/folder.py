@@ -11,6 +11,7 @@ from typing import Any
 
 from geomarkov.data.messages import InputError, listing
 from geomarkov.io.atomic import PARTIAL_PREFIX, write_text
+from geomarkov.io.destination import require_folder
 from geomarkov.io.result import realization_name
 
 STATE = "cells/state.json"
@@ -119,8 +120,7 @@ def claimed(path: Path, overwrite: bool) -> Iterator[Folder]:
     """The folder, locked against other runs. The system frees the lock of a killed one."""
     from filelock import FileLock, Timeout
 
-    if path.exists() and not path.is_dir():
-        raise InputError(f"{path} is a file, and the output is a folder. Choose another with -o.")
+    require_folder(path)
     made = [one for one in (path / "cells", path) if not one.exists()]
     (path / "cells").mkdir(parents=True, exist_ok=True)
     lock = FileLock(path / "cells" / ".lock", timeout=0)

@@ -16,6 +16,7 @@ from geomarkov.ensemble.validation import BINS, SCORES
 from geomarkov.ensemble.validation_folds import Folds
 from geomarkov.ensemble.validation_verdict import Contest
 from geomarkov.io.atomic import write_text
+from geomarkov.io.destination import require_folder
 from geomarkov.io.tables import csv_text, write_package
 from geomarkov.report.validation import write_validation
 from geomarkov.workflow.validation_design import Design
@@ -102,8 +103,7 @@ def _errors(contest: Contest, site: Site, folds: Folds) -> gpd.GeoDataFrame:
 
 def check_folder(folder: Path, overwrite: bool) -> None:
     """An earlier validation is replaced, but nothing else unless asked."""
-    if any(path.exists() and not path.is_dir() for path in (folder, *folder.parents)):
-        raise InputError(f"{folder} is a file or lies in one. Give a folder with -o.")
+    require_folder(folder)
     in_the_way = [name for name in FILES if (folder / name).exists()]
     if in_the_way and not overwrite and not _is_ours(folder / "validation.json"):
         raise InputError(
