@@ -38,6 +38,9 @@ class Commands(click.Group):
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             raise Fault(f"{place}{error.strerror or error}.") from None
+        except KeyboardInterrupt:
+            click.echo("\nStopped. Nothing is lost: the same command resumes a run.", err=True)
+            raise click.exceptions.Exit(130) from None
         except MemoryError:
             raise Fault("Out of memory. Use larger cells, or fewer --workers.") from None
 

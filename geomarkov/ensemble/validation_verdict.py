@@ -56,6 +56,13 @@ class Contest:
         name, gain = self.best_baseline, self.gain(self.main)
         own, rival = self.main.score("brier").value, self.baselines[name].score("brier").value
         scores = f"its Brier score is {own:.3f} against {rival:.3f}"
+        noise = self.main.sampling_noise(self.realizations)
+        if -noise < gain.value <= 0 and noise > NOISY * own:
+            return Finding(
+                f"With so few realizations, the model does no better than the baseline "
+                f'"{name}": {scores}. More may change that.',
+                worrying=True,
+            )
         if gain.value <= 0:
             return Finding(
                 f'The model predicts held-out data no better than the baseline "{name}": {scores}.',

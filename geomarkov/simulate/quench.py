@@ -186,4 +186,5 @@ class Quench:
         )
         jumps = self.targets.lags @ self.padding.strides
         sweep(cells, self.kinds, jumps, self.padding.faces, objective, visit, like)
-        return objective.pair_excess - before[0], padded[1, rows, :categories] - before[1]
+        pair_change = objective.pair_excess.astype(np.float64) - before[0]
+        return pair_change, padded[1, rows, :categories] - before[1]

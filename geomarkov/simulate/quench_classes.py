@@ -29,7 +29,7 @@ def classify(
     usual = categories**2 * LEVELS * RESTS
     keys = np.zeros(wanted.shape, dtype=np.int32)
     places, category = np.unravel_index(data.cells, wanted.shape), data.shares.argmax(axis=1)
-    for axis in np.flatnonzero(np.array(wanted.shape) > 2):
+    for axis in (axis for axis in range(3) if wanted.shape[axis] > 2):
         np.moveaxis(keys, axis, 0)[[0, -1]] = usual * (2 if axis == 0 else 1)
     for axis in range(3):
         for step in (-1, 1):

@@ -106,7 +106,7 @@ class Tsim:
             for place in random.choice(places, 100, p=chances / chances.sum()):
                 centre = np.array(np.unravel_index(place, cells.shape))
                 reach = np.minimum(
-                    half, lacking ** (1 / max(np.count_nonzero(half > 0.1), 1)) / 2
+                    half, lacking ** (1 / max(int((half > 0.1).sum()), 1)) / 2
                 ).astype(int)
                 box = tuple(map(slice, np.maximum(centre - reach, 0), centre + reach + 1))
                 new = (self.part[box] > 0) & (cells[box] != category + 1)

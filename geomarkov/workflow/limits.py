@@ -64,7 +64,9 @@ def disk_needed(active_cells: int, pixels_per_cell: float, categories: int, coun
 
 
 def check_disk(folder: Path, needed: float) -> None:
-    free = shutil.disk_usage(folder).free
+    free = shutil.disk_usage(
+        next(one for one in (folder, *folder.resolve().parents) if one.exists())
+    ).free
     if needed > free:
         raise InputError(
             f"The results need about {size_text(needed)}, and the disk of {folder} has "

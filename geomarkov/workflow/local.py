@@ -85,14 +85,17 @@ def choose_vertical(site: Site, notes: Notes) -> Literal["elevation", "depth"]:
     hilly = np.ptp(data.places.ground) > logged
     scores = (
         f"held-out holes have a Brier score of {following.sum():.3f} by depth and "
-        f"{level.sum():.3f} by elevation"
+        f"{level.sum():.3f} by elevation, where lower is better"
     )
     if is_better(learner, following, level) or (hilly and following.sum() <= level.sum()):
         notes.say(
             f'Layers follow the ground: {scores}. For level ones, set grid.vertical = "elevation".'
         )
         return "depth"
-    notes.say(f'Layers are level: {scores}. To follow the ground, set grid.vertical = "depth".')
+    notes.say(
+        f"Layers are level, as following the ground brings no clear gain: {scores}. "
+        'To follow it, set grid.vertical = "depth".'
+    )
     return "elevation"
 
 

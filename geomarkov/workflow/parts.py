@@ -9,9 +9,10 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.reshape import with_categories, within
 from geomarkov.data.site import Site
-from geomarkov.data.types import BoolArray, IntArray, ShareArray
+from geomarkov.data.types import BoolArray, FloatArray, IntArray, ShareArray
 from geomarkov.model.trend import Trend
 from geomarkov.simulate.interface import Problem
+from geomarkov.simulate.support import even_sample
 from geomarkov.simulate.tilt import logged_mean, tilt
 from geomarkov.workflow.grid.settings import ZoneSettings
 from geomarkov.workflow.grid.terrain import Terrain, sources_text
@@ -97,7 +98,20 @@ def _fitted(given: ModelSettings, setting: Setting, notes: Notes) -> tuple[Model
         if moved is not local:
             notes.say("The local proportions are scaled so that their mean is the model's.")
         local = moved
+        _say_unlogged_share(local, grid, model.proportions, site, notes)
     return resolved, Problem(site, grid, model, setting.data, local)
+
+
+def _say_unlogged_share(
+    local: ShareArray, grid: Grid, logged: FloatArray, site: Site, notes: Notes
+) -> None:
+    whole = local.reshape(-1, len(logged))[even_sample(grid.active)].mean(axis=0)
+    most = int(np.abs(whole - logged).argmax())
+    if abs(whole[most] - logged[most]) > 0.03:
+        notes.say(
+            "The model's proportions hold at the logged depths. The grid reaches below most holes, "
+            f"so {site.categories.names[most]} fills {whole[most]:.0%} of it, not {logged[most]:.0%}."
+        )
 
 
 def _cells_of(zone: ZoneSettings, name: str, whole: Setting, notes: Notes) -> BoolArray:

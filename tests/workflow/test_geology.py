@@ -7,8 +7,9 @@ import rasterio
 import shapely
 
 import geomarkov
+from geomarkov.data.conditioning import condition
 from geomarkov.stats import gridded
-from tests.sample import LOGS, SOILS, quick_run, read_at, write_raster
+from tests.sample import LOGS, SAMPLE, SOILS, quick_run, read_at, write_raster
 
 METHODS = ["tsim", "mcrf", "cmc", "anneal"]
 LEVEL = {"vertical": "elevation"}
@@ -51,6 +52,27 @@ def test_each_method_takes_zones_a_trend_and_soft_data_and_repeats(tmp_path, roc
     more = geomarkov.run(tmp_path / "a" / "project.toml", tmp_path / "a", realizations=3)
     anew = geomarkov.run(tmp_path / "a" / "project.toml", tmp_path / "b")
     assert (more.counts == anew.counts).all()
+
+
+def test_soft_data_keep_their_probability_through_quenching(tmp_path):
+    logs = gpd.read_file(LOGS).assign(sure=0.8)
+    result = quick_run(
+        tmp_path, logs, confidence="sure", cell=(20, 20, 1), realizations=10, grid=LEVEL
+    )
+    data = condition(result.site, result.grid)
+    alone = np.isclose(data.shares.max(axis=1), 0.8) & result.grid.active.ravel()[data.cells]
+    logged = data.shares.argmax(axis=1)[alone]
+    assert result.probability.reshape(4, -1)[logged, data.cells[alone]].mean() == pytest.approx(
+        0.8, abs=0.03
+    )
+
+
+def test_bodies_keep_their_azimuth_within_a_rasters_pixels(tmp_path):
+    result = quick_run(tmp_path, like=SAMPLE / "ground.tif", cell=(20, 20, 1), grid=LEVEL)
+    stay = gridded.transition_probabilities(result.realization(1), [(2, 3, 0), (3, -2, 0)], 4)[
+        :, 0, 0
+    ]
+    assert result.grid.frame.azimuth == 0 and stay[0] > stay[1] + 0.1
 
 
 def test_a_polygon_zone_has_its_own_proportions(tmp_path):

@@ -133,3 +133,12 @@ def test_one_hole_has_no_lateral_pairs_and_no_bands(wells, tmp_path):
 def test_faulty_settings_get_one_message(saved, settings, message):
     with pytest.raises(InputError, match=message):
         measure(saved, azimuth=0, **settings)
+
+
+def test_an_inclination_of_minus_ninety_measures_downward(saved):
+    lag = {"lag": 1, "lags": 2}
+    down = lag | {"inclination": -90, "inclination_tolerance": 5}
+    found = measure(saved, azimuth=0, directions={"vertical": lag, "down": down}).transiograms
+    pairs = found.groupby(["direction", "from", "to"]).pairs.sum()
+    assert pairs["down", "sand", "gravel"] == pairs["vertical", "gravel", "sand"]
+    assert pairs["down", "sand", "gravel"] > pairs["down", "gravel", "sand"]

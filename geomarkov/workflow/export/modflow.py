@@ -19,6 +19,7 @@ from geomarkov.io.reading.crs import METRES, parse_crs
 from geomarkov.io.result import Result
 from geomarkov.workflow.export.inputs import File
 from geomarkov.workflow.export.plan import Plan, Surface
+from geomarkov.workflow.limits import check_disk, size_text
 
 
 def new_simulations(
@@ -41,6 +42,14 @@ def new_simulations(
         )
     else:
         edges = grid.elevation(grid.edges)
+    # About five characters a cell in each array of text.
+    size = len(selection) * grid.active.size * 5 * (len(values) + 1)
+    check_disk(destination.folder, size)
+    if size > 2e8:
+        notes.say(
+            f"{len(selection)} simulations take about {size_text(size)}. --realizations 1-10 "
+            "writes fewer."
+        )
     write_simulations(selection, values, edges, destination)
     notes.say(
         "The simulations are confined and steady, with no boundary conditions: add your own. "

@@ -28,7 +28,9 @@ class LagSettings(Settings):
     """One direction in which pairs are counted. Whatever is left out is chosen from the data."""
 
     azimuth: float | None = Field(None, description="Compass bearing, in degrees.")
-    dip: float | None = Field(None, ge=-90, le=90, description="Degrees above the horizontal.")
+    inclination: float | None = Field(
+        None, ge=-90, le=90, description="Degrees above the horizontal."
+    )
     lag: Positive | None = Field(None, description="Distance between lags.")
     lags: int | None = Field(None, ge=1, le=1000, description="Number of lags.")
     lag_tolerance: Positive | None = Field(
@@ -37,7 +39,7 @@ class LagSettings(Settings):
     azimuth_tolerance: Tolerance | None = Field(
         None, description="Degrees to each side of the bearing; 90 takes all bearings."
     )
-    dip_tolerance: Tolerance | None = Field(None, description="Degrees above and below the dip.")
+    inclination_tolerance: Tolerance | None = Field(None, description="Degrees above and below it.")
     bandwidth: Width | None = Field(None, description="Greatest distance from the line, in plan.")
     vertical_bandwidth: Width | None = Field(
         None, description="Greatest distance from the line, in the vertical plane."

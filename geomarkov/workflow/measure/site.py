@@ -120,13 +120,13 @@ def _transiograms(
 def _aim(site: Site, name: str, given: LagSettings, axis: tuple[float, float] | None) -> Aim | None:
     """The direction's own settings over those that suit the data."""
     key, count = f"measure.directions.{name}", len(site.categories)
-    if axis is None and given.azimuth is None and abs(given.dip or 0) != 90:
+    if axis is None and given.azimuth is None and abs(given.inclination or 0) != 90:
         raise InputError(f'{key} needs an azimuth. Only "strike", "dip" and "vertical" have one.')
     bearing, dip = axis or (0.0, 0.0)
     bearing = bearing if given.azimuth is None else given.azimuth
-    dip = dip if given.dip is None else given.dip
+    dip = dip if given.inclination is None else given.inclination
     if site.logs is None and dip:
-        raise InputError(f"{key} is not level, but the data are a map. Remove it, or its dip.")
+        raise InputError(f"{key} is not level, but the data are a map. Remove its inclination.")
     if site.logs is not None and abs(dip) > 45:
         direction, lags = replace(UPWARD, azimuth=bearing), vertical_lags(site.logs, count)
         if abs(dip) < 90:
@@ -135,7 +135,11 @@ def _aim(site: Site, name: str, given: LagSettings, axis: tuple[float, float] | 
         direction, lags = aim
     else:
         return None
-    own = given.model_dump(exclude_none=True, exclude={"lag", "lags", "lag_tolerance", "azimuth"})
+    own = given.model_dump(
+        exclude_none=True, exclude={"lag", "lags", "lag_tolerance", "azimuth", "inclination"}
+    )
+    if "inclination_tolerance" in own:
+        own["dip_tolerance"] = own.pop("inclination_tolerance")
     direction = replace(direction, **{**own, "dip": dip})
     lags = Lags(
         given.lag or lags.spacing, given.lags or lags.count, given.lag_tolerance or lags.tolerance
@@ -156,5 +160,5 @@ def _described(name: str, direction: Direction, lags: Lags, unit: str) -> str:
     if direction == UPWARD:
         way = "upward within each hole"
     elif direction.dip:
-        way += f" and the dip {direction.dip:g}° ± {direction.dip_tolerance:g}°"
+        way += f" and the inclination {direction.dip:g}° ± {direction.dip_tolerance:g}°"
     return f'Pairs for "{name}" lie {way}, at {lags.count} lags of {lags.spacing:g} {unit}.'

@@ -1,0 +1,100 @@
+"""The two promises: public names keep working, and what users stored keeps opening.
+
+`release/names.txt` and the files of `release/format_1` only ever grow. If a test here fails,
+mend the code, not them.
+"""
+
+import inspect
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import numpy as np
+import pytest
+import rasterio
+
+import geomarkov
+from docs import make_reference
+from geomarkov.workflow.project.keys import keys_of
+from tests.sample import command
+
+RELEASE = Path(__file__).parent / "release"
+STORED = RELEASE / "format_1"
+ROOT = RELEASE.parent.parent
+
+
+def public_names():
+    """One line for each thing that a program may rely on."""
+    for name, thing in make_reference.python_names():
+        yield f"python {name}"
+        if make_reference.signature(thing):
+            for place, one in enumerate(inspect.signature(thing).parameters.values()):
+                by_place = one.kind == one.POSITIONAL_OR_KEYWORD
+                yield f"python {name} {one.name}" + f" at {place}" * by_place
+    for words, found in make_reference.commands():
+        yield words
+        for option in found.params:
+            if isinstance(option, click.Option):
+                yield from (f"{words} {flag}" for flag in option.opts)
+    for name, table in make_reference.tables():
+        yield from (f"key {name}.{key}".replace(" .", " ") for key in keys_of(table))
+
+
+def test_the_public_names_are_the_pinned_ones():
+    pinned, found = set((RELEASE / "names.txt").read_text().splitlines()), set(public_names())
+    assert sorted(pinned - found) == [], "released names are gone"
+    assert sorted(found - pinned) == [], "add new names to names.txt, if they are meant for good"
+
+
+def test_the_reference_is_current():
+    page = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    named = [
+        set(re.findall(r"^\| `([^`(]+)", text, re.M)) for text in (page, make_reference.reference())
+    ]
+    assert named[0] == named[1], "run python docs/make_reference.py"
+
+
+def test_help_loads_nothing_heavy():
+    script = (
+        "import sys; from geomarkov.cli.main import cli; cli(['--help'], standalone_mode=False);"
+        "sys.exit(len({'numpy', 'pydantic', 'rich'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+@pytest.fixture
+def stored(tmp_path):
+    return shutil.copytree(STORED, tmp_path / "stored")
+
+
+def test_an_output_folder_of_format_1_opens_whole(stored):
+    result = geomarkov.Result(stored / "run")
+    assert (len(result), result.grid.shape, result.grid.frame.azimuth) == (2, (6, 6, 8), 30)
+    assert result.categories.names == ("clay", "gravel", "sand")
+    assert result.site.logs.names == ("A", "B", "C", "D")
+    for name, values in [
+        ("realizations/realization_0002", result.realization(2)),
+        ("most_likely", result.most_likely),
+        ("entropy", result.entropy),
+    ]:
+        with rasterio.open(stored / "run" / f"{name}.tif") as raster:
+            np.testing.assert_allclose(raster.read()[::-1, ::-1], values, atol=1e-6)
+    assert command("export", "vtk", stored / "run", "-o", stored / "vtk").exit_code == 0
+    assert command("plot", stored / "run", "transiograms", "-o", stored / "seen").exit_code == 0
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("file", ["project.toml", "run/project.toml"])
+def test_a_project_file_of_format_1_runs(stored, file):
+    before, now = geomarkov.Result(stored / "run"), geomarkov.run(stored / file, stored / "again")
+    assert now.summary["grid"] == before.summary["grid"]
+    assert now.summary["categories"] == before.summary["categories"]
+
+
+def test_a_model_of_format_1_loads():
+    model = geomarkov.Model.load(STORED / "model.toml")
+    assert model.proportions.tolist() == pytest.approx([0.5, 0.2, 0.3])
+    assert model.mean_lengths.loc["sand"].tolist() == pytest.approx([30, 90, 2], rel=1e-3)
