@@ -110,7 +110,8 @@ def _say_unlogged_share(
     if abs(whole[most] - logged[most]) > 0.03:
         notes.say(
             "The model's proportions hold at the logged depths. The grid reaches below most holes, "
-            f"so {site.categories.names[most]} fills {whole[most]:.0%} of it, not {logged[most]:.0%}."
+            f"so {site.categories.names[most]} fills {whole[most]:.0%} of it, "
+            f"not {logged[most]:.0%}."
         )
 
 
