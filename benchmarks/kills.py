@@ -37,18 +37,21 @@ def main(kills=20):
         process, start = started(Path(scratch, "unbroken")), time.perf_counter()
         process.communicate()
         writing, expected = time.perf_counter() - start, finished_files(Path(scratch, "unbroken"))
-        good = 0
-        for number, delay in enumerate(np.random.default_rng(0).uniform(0, 0.9 * writing, kills)):
-            folder = Path(scratch, str(number))
+        good, killed, random = 0, 0, np.random.default_rng(0)
+        while killed < kills:
+            folder, delay = Path(tempfile.mkdtemp(dir=scratch)), random.uniform(0, writing)
             process = started(folder)
             time.sleep(delay)
             process.kill()
             process.communicate()
+            if process.returncode == 0:  # it had finished
+                continue
+            killed += 1
             left = finished_files(folder)
             whole = all(content == expected[name] for name, content in left.items())
             subprocess.run([*RUN, folder], capture_output=True, check=True)
             same = finished_files(folder) == expected and not list(folder.rglob(".partial*"))
-            good += whole and same and process.returncode != 0
+            good += whole and same
             print(f"killed at {delay:.2f} s with {len(left)} files: whole {whole}, alike {same}")
     print(f"{good} of {kills} kills left only whole files and ended in the unbroken run's bytes")
     return good != kills

@@ -13,7 +13,7 @@ from geomarkov.data.messages import Notes
 from geomarkov.io.result import Result
 from geomarkov.workflow.prepare import prepare
 from geomarkov.workflow.project.file import open_project
-from tests.qgis.harness import TINY, Qgis, assert_same_rasters
+from tests.qgis.harness import ROOT, TINY, Qgis, assert_same_rasters
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it needs Xvfb and /proc")
 
@@ -190,6 +190,17 @@ def test_every_parameter_is_an_option_of_its_command(seen):
                 wanted = "set" if "key" in marks else marks.get("instead_of", parameter)
                 option = options["--" + wanted.lower().replace("_", "-")]
                 assert set(words) <= set(getattr(option.type, "choices", words)), parameter
+
+
+def test_released_algorithms_keep_their_parameters_and_the_order_of_their_choices(seen):
+    found = {
+        " ".join([name, parameter, *(f"{place}={word}" for place, word in chosen)])
+        for name, dialog in seen("dialogs").items()
+        for parameter, _, words in dialog["parameters"]
+        for chosen in ([], *([one] for one in enumerate(words)))
+    }
+    pinned = ROOT / "tests" / "release" / "qgis_names.txt"
+    assert found == set(pinned.read_text(encoding="utf-8").splitlines())
 
 
 def test_unloading_leaves_no_process_and_a_saved_qgis_project_has_its_run(seen):

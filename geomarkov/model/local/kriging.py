@@ -46,7 +46,11 @@ class Kriging:
 
     def at(self, places: Places) -> FloatArray:
         near, shares, noise = places.get(self.level)
-        weights, _ = kriging_weights(self.level.search, near, self.length, noise + self.nugget)
+        # Down a column the system changes only where a neighbour's log starts or ends.
+        new = np.diff(places.column, prepend=-1) != 0
+        new[1:] |= (noise[1:] != noise[:-1]).any(axis=1)
+        systems = near.select(np.flatnonzero(new)), self.length, noise[new] + self.nugget
+        weights = kriging_weights(self.level.search, *systems)[0][np.cumsum(new) - 1]
         rest = 1 - weights.sum(axis=1, keepdims=True)
         return normalised(
             np.einsum("pn,pnk->pk", weights, shares) + rest * places.get(self.overall)
