@@ -7,11 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsCategorizedSymbolRenderer,
     QgsDataProvider,
+    QgsFillSymbol,
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsRasterLayer,
+    QgsRendererCategory,
     QgsRendererRange,
     QgsVectorLayer,
 )
@@ -92,6 +95,7 @@ def load_run(project: Any, folder: Path) -> Any:
             _raster(folder / "entropy.tif", "Entropy", "entropy"),
             _raster(folder / "most_likely.tif", "Most likely category", "most_likely"),
             _raster(realization_path(folder, 1), "Realization 1", "realization"),
+            *_map_extras(folder),
         ]
         chances = [
             _raster(folder / row["probability"], row["name"], "probability")
@@ -152,6 +156,36 @@ def _raster(path: Path, name: str, role: str) -> Any:
         raise EngineError(f"{path} is missing or damaged. Run the simulation again.")
     layer.setCustomProperty(ROLE, role)
     return layer
+
+
+def _map_extras(folder: Path) -> list[Any]:
+    """The polygons and the class areas, which only a 2-D map may have."""
+    options = QgsVectorLayer.LayerOptions()
+    options.skipCrsValidation = True
+    layers = []
+    for file, name, role in (
+        ("most_likely.gpkg", "Most likely polygons", "polygons"),
+        ("areas.csv", "Class areas", "areas"),
+    ):
+        if not (folder / file).is_file():
+            continue
+        layer = QgsVectorLayer(str(folder / file), name, "ogr", options)
+        if not layer.isValid():
+            raise EngineError(f"{folder / file} is damaged. Run the simulation again.")
+        layer.setCustomProperty(ROLE, role)
+        if layer.isSpatial():
+            _colour_by_category(layer)
+        layers.append(layer)
+    return layers
+
+
+def _colour_by_category(layer: Any) -> None:
+    classes = {(one["code"], one["category"], one["colour"]) for one in layer.getFeatures()}
+    categories = [
+        QgsRendererCategory(code, QgsFillSymbol.createSimple({"color": colour}), name)
+        for code, name, colour in sorted(classes)
+    ]
+    layer.setRenderer(QgsCategorizedSymbolRenderer("code", categories))
 
 
 def _line(path: Path) -> Any:

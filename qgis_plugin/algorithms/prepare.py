@@ -86,7 +86,7 @@ class Fit(Command):
 class Validate(Command):
     NAME, TITLE, GROUP = "validate", "Validate on held-out data", "prepare"
     COMMAND = ("validate",)
-    HELP = """Leaves out some of the holes, fits and simulates without them, and compares the
+    HELP = """Leaves out some holes or samples, fits and simulates without them, and compares the
     result with what they logged. It does so for each fold, so it takes longer than a run.
 
     The report gives accuracy, Brier score, log loss and calibration beside simple baselines, and

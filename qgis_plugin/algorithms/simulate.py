@@ -80,7 +80,8 @@ class SimulateSamples(Simulation):
     NAME, TITLE = "simulate_samples", "Simulate a map from samples"
     HELP = """Fits a Markov chain model to samples of soil, rock or land cover and simulates the
     map between them many times. You get the most likely category, each category's probability
-    and the entropy, which is high where the map is uncertain.
+    and the entropy, which is high where the map is uncertain. The table "Class areas" gives each
+    category's area, with a 90% interval.
 
     Choose the layer and click Run. Whatever you leave empty is chosen from the data, and the log
     says how."""
@@ -94,7 +95,7 @@ class SimulateSamples(Simulation):
             options.azimuth(),
             options.boundary(),
             *p.advanced(p.raster("LIKE", "Raster whose pixels to match", "It sets the grid.")),
-            *p.advanced(p.switch("POLYGONS", "Also write polygons", "Of the most likely map.")),
+            p.switch("POLYGONS", "Also write polygons", "Of the most likely map."),
             *options.placing(),
             *options.covariates(),
             *options.simulation(),

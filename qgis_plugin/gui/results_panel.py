@@ -199,7 +199,7 @@ class ResultsPanel(QgsDockWidget):
         self._label_sliders()
 
     def _in_run_crs(self, points: list[Any]) -> tuple[list[Any], Any] | None:
-        layers = self._layers()
+        layers = self._rasters() or self._layers("line")
         if not layers:
             return None
         transform = from_canvas(self._canvas, layers[0].crs())

@@ -39,9 +39,15 @@ class Window:
         self._toolbar.setObjectName("geomarkov_toolbar")
         self.actions: dict[str, Any] = {}
         self._add("Simulate from boreholes…", QIcon(ICON), lambda: self.open_dialog("simulate"))
+        self._add(
+            "Simulate a map from samples…",
+            _icon("mIconPointLayer.svg"),
+            lambda: self.open_dialog("simulate_samples"),
+        )
         self._add("Model panel", _icon("histogram.svg"), self._show_model)
         self._add("Results panel", _icon("mActionAddRasterLayer.svg"), self._show_results)
         self._toolbar.addActions(list(self.actions.values()))
+        self._add("Validate on held-out data…", QIcon(ICON), lambda: self.open_dialog("validate"))
         self._add("Engine…", _icon("mActionOptions.svg"), self._show_engine)
 
         self.model.run_wanted.connect(lambda path: self.open_dialog("run", {"INPUT": path}))
