@@ -143,7 +143,9 @@ def _learnt(settings: LocalSettings, site: Site) -> _Choice:
     choice, learner = _Choice("data"), _learner(site)
     learnt = Learnt.of(learner, settings.covariates, site, choice.notes)
     held_out = f"held-out {'samples' if site.logs is None else 'holes'}"
-    reason = f"{held_out} have a Brier score of {learnt.parts.sum():.3f} with them"
+    reason = (
+        f"in a quick trial, {held_out} have a Brier score of {learnt.parts.sum():.3f} with them"
+    )
     if settings.source == "auto":
         stationary = best_stationary(learner)
         reason += f" and about {stationary.parts.sum():.3f} without"

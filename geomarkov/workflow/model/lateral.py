@@ -71,8 +71,9 @@ def estimate_azimuth(site: Site, notes: Notes, trend: Trend | None = None) -> fl
     if found is None:
         if site.has_data:
             notes.say(
-                "The data show no direction in which bodies are longer, so they are taken to be "
-                "equally long in all directions. If you know the direction, give --azimuth."
+                f"{'Apart from the local proportions, the' if trend else 'The'} data show no "
+                "direction in which bodies are longer, so they are taken to be equally long in "
+                "all directions. If you know the direction, give --azimuth."
             )
         return None
     # A grid along the map's axes needs no resampling, so it is worth a few degrees.
