@@ -68,15 +68,21 @@ def _votes_of_samples(samples: Samples, grid: Grid) -> Votes:
     return cell[inside], samples.category[inside], samples.weight[inside], samples.group[inside]
 
 
+def layers_cut(logs: Logs, grid: Grid) -> tuple[IntArray, IntArray]:
+    """A row of the logs and a layer of the grid, for each layer that each interval cuts."""
+    low, high = ((end[:, 2] - grid.bottom) / grid.cell[2] for end in (logs.bottom, logs.top))
+    first = np.clip(cell_number(low), 0, grid.shape[0])
+    stop = np.clip(-cell_number(-high), 0, grid.shape[0])
+    row, number = expand(np.maximum(stop - first, 0))
+    return row, first[row] + number
+
+
 def _pieces(logs: Logs, grid: Grid) -> tuple[IntArray, IntArray, FloatArray]:
     """The intervals cut at the layers' boundaries: their row, cell and share of the layer."""
-    layers, rows, columns = grid.shape
-    low, high = ((end[:, 2] - grid.bottom) / grid.cell[2] for end in (logs.bottom, logs.top))
-    first = np.clip(cell_number(low), 0, layers)
-    stop = np.clip(-cell_number(-high), 0, layers)
-    row, number = expand(np.maximum(stop - first, 0))
-    layer = first[row] + number
-    low, high = np.maximum(low[row], layer), np.minimum(high[row], layer + 1)
+    _, rows, columns = grid.shape
+    row, layer = layers_cut(logs, grid)
+    low, high = ((end[row, 2] - grid.bottom) / grid.cell[2] for end in (logs.bottom, logs.top))
+    low, high = np.maximum(low, layer), np.minimum(high, layer + 1)
     column = grid.column_at(logs.point_at(row, grid.bottom + (low + high) / 2 * grid.cell[2]))
     inside = column >= 0
     return row[inside], (layer * rows * columns + column)[inside], (high - low)[inside]

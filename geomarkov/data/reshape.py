@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from geomarkov.data.categories import Categories
-from geomarkov.data.grid import Grid, cell_number
-from geomarkov.data.logs import Logs, expand
+from geomarkov.data.conditioning import layers_cut
+from geomarkov.data.grid import Grid
+from geomarkov.data.logs import Logs
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, IntArray
 
@@ -43,11 +44,7 @@ def flattened(site: Site, grid: Grid) -> Site:
 
 def by_layer(logs: Logs, grid: Grid) -> Logs:
     """The intervals cut at the layers' boundaries, without what lies above or below the grid."""
-    low, high = ((end[:, 2] - grid.bottom) / grid.cell[2] for end in (logs.bottom, logs.top))
-    first = np.clip(cell_number(low), 0, grid.shape[0])
-    stop = np.clip(-cell_number(-high), 0, grid.shape[0])
-    row, number = expand(np.maximum(stop - first, 0))
-    layer = stop[row] - 1 - number
+    row, layer = layers_cut(logs, grid)
     top = np.minimum(logs.top[row, 2], grid.edges[layer + 1])
     bottom = np.maximum(logs.bottom[row, 2], grid.edges[layer])
     cut = replace(logs.select(row), top=logs.point_at(row, top), bottom=logs.point_at(row, bottom))

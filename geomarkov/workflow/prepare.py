@@ -17,7 +17,7 @@ from geomarkov.simulate.interface import Problem, Simulator
 from geomarkov.workflow import choices
 from geomarkov.workflow.grid.lay import lay_grid
 from geomarkov.workflow.grid.terrain import Terrain, sources_text
-from geomarkov.workflow.load.legend import Legend, settle_categories
+from geomarkov.workflow.load.legend import site_without_data
 from geomarkov.workflow.local_settings import LocalSettings
 from geomarkov.workflow.orientation import oriented
 from geomarkov.workflow.parts import Part, Setting, split
@@ -59,7 +59,7 @@ def lay_out(
 ) -> Laid:
     choices.check_combination(project)
     if site is None and project.data is None:
-        site = Site(settle_categories(Legend([]), [], choices.named_categories(project), notes))
+        site = site_without_data(choices.named_categories(project), notes)
     elif site is None:
         from geomarkov.workflow.load.site import load_site  # pandas is slow to import
 

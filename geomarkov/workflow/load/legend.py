@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from geomarkov.data.categories import MOST_CATEGORIES, Categories, default_colour
 from geomarkov.data.cleaning_text import folded
 from geomarkov.data.messages import InputError, Notes, listing
+from geomarkov.data.site import Site
 from geomarkov.workflow.load.settings import CategorySettings
 
 Given = Mapping[str, CategorySettings]
@@ -48,6 +49,11 @@ def _unseen(legend: Legend, seen: Collection[str], given: Given, notes: Notes) -
             raise InputError(text)
         notes.warn(text)
     return [] if legend.is_grouped else unseen
+
+
+def site_without_data(given: Given, notes: Notes) -> Site:
+    """The site of an unconditional run, which has only the categories that the user names."""
+    return Site(settle_categories(Legend([]), [], given, notes))
 
 
 def settle_categories(

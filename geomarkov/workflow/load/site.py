@@ -9,7 +9,7 @@ from geomarkov.io.reading.files import existing, is_raster
 from geomarkov.io.tprogs.kinds import redirecting
 from geomarkov.workflow.load.categories import HOW_TO_GROUP
 from geomarkov.workflow.load.form import log_columns
-from geomarkov.workflow.load.legend import Given, Legend, settle_categories
+from geomarkov.workflow.load.legend import Given, site_without_data
 from geomarkov.workflow.load.levels import find_ends
 from geomarkov.workflow.load.logs import read_logs
 from geomarkov.workflow.load.map import read_polygons, read_raster, read_samples
@@ -31,7 +31,7 @@ def load_site(
     What is mended or left out is counted in `notes`.
     """
     if data is None:
-        return Site(settle_categories(Legend([]), [], categories, notes)), None
+        return site_without_data(categories, notes), None
     # Notes wait until the data are accepted, so that a refusal is one message.
     said: list[tuple[str, str]] = []
     reading = Reading(data, Notes(listener=lambda kind, text: said.append((kind, text))))
