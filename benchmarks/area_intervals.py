@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import rasterio
 
-from geomarkov.workflow.run import run
+from geomarkov.tasks.run import run
 
 
 def main(path, samples=300, draws=20):

@@ -13,8 +13,8 @@ from geomarkov.data.logs import Logs
 from geomarkov.data.messages import Notes
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
-from geomarkov.workflow.model.resolve import choose_azimuth, resolve_model
-from geomarkov.workflow.model.settings import ModelSettings
+from geomarkov.prepare.model.resolve import choose_azimuth, resolve_model
+from geomarkov.project.model import ModelSettings
 
 BEDS = 20
 

@@ -17,10 +17,10 @@ from geomarkov.data.messages import Notes
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.io.tprogs.gameas import upward_text
+from geomarkov.project.measure import MeasureSettings
 from geomarkov.stats.direction import Lags
-from geomarkov.workflow.measure.settings import MeasureSettings
-from geomarkov.workflow.measure.site import measure_site
-from geomarkov.workflow.tprogs.gameas import run_gameas
+from geomarkov.tasks.measure.site import measure_site
+from geomarkov.tasks.tprogs.gameas import run_gameas
 
 CATEGORIES = Categories.named("abcd")
 BEDS = 20

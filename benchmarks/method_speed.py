@@ -17,7 +17,8 @@ from geomarkov.data.conditioning import Conditioning
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import Notes
 from geomarkov.data.site import Site
-from geomarkov.simulate.interface import Problem, method_module
+from geomarkov.simulate.interface import Problem
+from geomarkov.simulate.methods import METHODS
 from geomarkov.simulate.realize import realize
 from tests.simulate.paper_cases import plain_model, section_problem, shares, transitions
 from tests.synthetic import LLNL, LLNL_CELL, llnl_model, problem_of
@@ -27,8 +28,8 @@ LAGS = range(1, 11)
 
 def timed(method, problem, count, **options):
     """The realizations, and the seconds of preparing and of simulating."""
-    module, start = method_module(method), time.process_time()
-    simulator = module.prepare(problem, module.Options(**options), Notes())
+    module, start = METHODS[method], time.process_time()
+    simulator = module.prepare(problem, module.options(**options), Notes())
     ready = time.process_time()
     cells = realize(problem, simulator, 1, range(count))
     return cells, ready - start, time.process_time() - ready

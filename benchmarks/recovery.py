@@ -21,10 +21,10 @@ from geomarkov.data.frame import Frame
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import Notes
 from geomarkov.data.site import Site
-from geomarkov.simulate import tsim
+from geomarkov.prepare.model.build import build_model
 from geomarkov.simulate.interface import Problem
+from geomarkov.simulate.methods import METHODS
 from geomarkov.simulate.realize import realize
-from geomarkov.workflow.model.build import build_model
 
 HOLES, LAYERS, LAYER = 100, 121, 0.3
 # Cells along strike and dip, and their size. Bodies are 6 to 63 m long.
@@ -62,7 +62,12 @@ def simulated(counts, cell, seeds):
     grid = Grid.box((*counts, LAYERS), (*cell, LAYER))
     model = build_model(TRUE.settings, site.categories, Notes())
     problem = Problem(site, grid, model, condition(site, grid))
-    return realize(problem, tsim.prepare(problem, tsim.Options(), Notes()), 1, range(seeds))
+    return realize(
+        problem,
+        METHODS["tsim"].prepare(problem, METHODS["tsim"].options(), Notes()),
+        1,
+        range(seeds),
+    )
 
 
 def drilled(cells, cell, azimuth, rng):

@@ -16,8 +16,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from geomarkov.data.categories import Categories
 from geomarkov.data.grid import Grid
 from geomarkov.io.cells import save_arrays
-from geomarkov.io.result import Result
-from geomarkov.report.page import write_report
+from geomarkov.tasks.result import Result
+from tests import finished as stored
 from tests.finished import even_model
 from tests.synthetic import drill
 
@@ -44,10 +44,10 @@ def main(columns=500, rows=390, layers=200, count=4):
             first.with_name(f"realization_{number:04}.npz").hardlink_to(first)
 
         start = time.process_time()
-        write_report(page, result, even_model(count), site, "")
+        stored.report(page, result, even_model(count), "")
         seconds = time.process_time() - start
         tracemalloc.start()
-        write_report(page, result, even_model(count), site, "")
+        stored.report(page, result, even_model(count), "")
         peak = tracemalloc.get_traced_memory()[1]
         print(
             f"{cells.size:,} cells, {count} categories: {seconds:.1f} CPU s, {peak / 1e6:.0f} MB "

@@ -18,10 +18,10 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter
 
 from geomarkov.data.messages import Notes
-from geomarkov.workflow.load.site import load_site
-from geomarkov.workflow.measure.site import measure_site
-from geomarkov.workflow.prepare import prepare
-from geomarkov.workflow.project.file import open_project
+from geomarkov.load.site import load_site
+from geomarkov.prepare.steps import prepare
+from geomarkov.project.file import open_project
+from geomarkov.tasks.measure.site import measure_site
 
 BEDS = 12
 SPACING = 50.0

@@ -19,11 +19,11 @@ from scipy.spatial.distance import cdist
 
 from geomarkov.data.messages import Notes
 from geomarkov.ensemble.probability import entropy, probability
-from geomarkov.workflow.api import project_of
-from geomarkov.workflow.engine import count_realizations
-from geomarkov.workflow.prepare import prepare, simulator_for
-from geomarkov.workflow.run import run
-from geomarkov.workflow.suggest import suggest
+from geomarkov.prepare.steps import prepare, simulator_for
+from geomarkov.tasks.arguments import project_of
+from geomarkov.tasks.run import run
+from geomarkov.tasks.suggest import suggest
+from tests.counting import count_realizations
 
 SHAPE, CELL = (12, 24, 24), 10.0
 OLD_HOLES, NEW_HOLES, RANDOM_DRAWS, REALIZATIONS = 16, 6, 2, 64

@@ -25,11 +25,11 @@ from geomarkov.data.logs import Logs, expand
 from geomarkov.data.messages import Notes
 from geomarkov.data.samples import Samples
 from geomarkov.ensemble.validation import Forecast
+from geomarkov.prepare.model.build import build_model
+from geomarkov.project.file import open_project
 from geomarkov.stats.beds import mean_thicknesses
-from geomarkov.workflow.model.build import build_model
-from geomarkov.workflow.project.file import open_project
-from geomarkov.workflow.run import run
-from geomarkov.workflow.validation_design import design_of
+from geomarkov.tasks.run import run
+from geomarkov.tasks.validate.design import design_of
 
 # The step down the logs, and the Brier score of the best baseline, from the data's README.
 SETS = {

@@ -21,7 +21,7 @@ import numpy as np
 
 import geomarkov
 from geomarkov.io.tprogs.grids import read_grid
-from geomarkov.stats import gridded
+from tests.stats import gridded
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))

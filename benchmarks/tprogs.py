@@ -25,7 +25,7 @@ from geomarkov.io.tprogs.grids import read_grid
 from geomarkov.io.tprogs.lag_table import read_lag_table
 from geomarkov.io.tprogs.mcmod import read_mcmod
 from geomarkov.io.tprogs.tsim import read_tsim, tsim_text
-from geomarkov.stats import gridded
+from tests.stats import gridded
 
 OURS = [sys.executable, "-m", "geomarkov", "tprogs"]
 LARGE = 500_000  # cells from which the Fortran gets one seed only

@@ -9,8 +9,8 @@ import click
 
 import geomarkov
 from geomarkov.cli.main import cli
-from geomarkov.workflow.project.keys import keys_of, table_in
-from geomarkov.workflow.project.schema import Project
+from geomarkov.project.keys import keys_of, table_in
+from geomarkov.project.schema import Project
 
 START = """# Reference
 
@@ -44,7 +44,8 @@ def tables(table=Project, name=""):
 
 def attributes(kind):
     """The text under each annotated attribute of a class, by name."""
-    body = ast.parse(inspect.getsource(kind)).body[0].body
+    own = [one for one in kind.__mro__ if one.__module__.startswith("geomarkov")]
+    body = [line for one in own for line in ast.parse(inspect.getsource(one)).body[0].body]
     return {
         line.target.id: below.value.value if isinstance(below, ast.Expr) else ""
         for line, below in pairwise([*body, None])
@@ -59,7 +60,9 @@ def python_names():
         yield name, thing
         if inspect.isclass(thing) and not issubclass(thing, Exception):
             described = attributes(thing)
-            for member in described | dict(vars(thing)):
+            for member in described | {
+                key: None for one in thing.__mro__[:-1] for key in vars(one)
+            }:
                 if not member.startswith("_"):
                     value = described[member] if member in described else getattr(thing, member)
                     yield f"{name}.{member}", value

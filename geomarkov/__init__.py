@@ -11,41 +11,41 @@ from geomarkov._version import __version__
 
 if TYPE_CHECKING:
     from geomarkov.data.messages import InputError
-    from geomarkov.io.result import Result
-    from geomarkov.workflow.check import check
-    from geomarkov.workflow.connectivity import Connectivity, connectivity
-    from geomarkov.workflow.export.formats import export, to_xarray
-    from geomarkov.workflow.measure.results import Measurements, measure
-    from geomarkov.workflow.model.fit import fit
-    from geomarkov.workflow.model.public import Model
-    from geomarkov.workflow.plot.draw import draw
-    from geomarkov.workflow.run import run
-    from geomarkov.workflow.section.run import section
-    from geomarkov.workflow.suggest import suggest
-    from geomarkov.workflow.tprogs.programs import tprogs
-    from geomarkov.workflow.validate import validate
-    from geomarkov.workflow.validation_result import Validation
+    from geomarkov.tasks.check import check
+    from geomarkov.tasks.connectivity import Connectivity, connectivity
+    from geomarkov.tasks.export.formats import export, to_xarray
+    from geomarkov.tasks.fit.fit import fit
+    from geomarkov.tasks.fit.model import Model
+    from geomarkov.tasks.measure.results import Measurements, measure
+    from geomarkov.tasks.plot.draw import draw
+    from geomarkov.tasks.result import Result
+    from geomarkov.tasks.run import run
+    from geomarkov.tasks.section import section
+    from geomarkov.tasks.suggest import suggest
+    from geomarkov.tasks.tprogs.programs import tprogs
+    from geomarkov.tasks.validate.result import Validation
+    from geomarkov.tasks.validate.validate import validate
 
 # Each is imported when first used, so that `geomarkov --help` loads nothing heavy.
 _HOMES = {
-    "Connectivity": "workflow.connectivity",
+    "Connectivity": "tasks.connectivity",
     "InputError": "data.messages",
-    "Measurements": "workflow.measure.results",
-    "Model": "workflow.model.public",
-    "Result": "io.result",
-    "Validation": "workflow.validation_result",
-    "check": "workflow.check",
-    "connectivity": "workflow.connectivity",
-    "draw": "workflow.plot.draw",
-    "export": "workflow.export.formats",
-    "fit": "workflow.model.fit",
-    "measure": "workflow.measure.results",
-    "run": "workflow.run",
-    "section": "workflow.section.run",
-    "suggest": "workflow.suggest",
-    "to_xarray": "workflow.export.formats",
-    "tprogs": "workflow.tprogs.programs",
-    "validate": "workflow.validate",
+    "Measurements": "tasks.measure.results",
+    "Model": "tasks.fit.model",
+    "Result": "tasks.result",
+    "Validation": "tasks.validate.result",
+    "check": "tasks.check",
+    "connectivity": "tasks.connectivity",
+    "draw": "tasks.plot.draw",
+    "export": "tasks.export.formats",
+    "fit": "tasks.fit.fit",
+    "measure": "tasks.measure.results",
+    "run": "tasks.run",
+    "section": "tasks.section",
+    "suggest": "tasks.suggest",
+    "to_xarray": "tasks.export.formats",
+    "tprogs": "tasks.tprogs.programs",
+    "validate": "tasks.validate.validate",
 }
 
 __all__ = [

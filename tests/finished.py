@@ -11,8 +11,11 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.io import cells as archive
-from geomarkov.io.result import Result, realization_name
+from geomarkov.io.stored import realization_name
 from geomarkov.model.chain import MarkovModel
+from geomarkov.plot.transiograms import Comparison, save_matrices
+from geomarkov.report.page import write_report
+from geomarkov.tasks.result import Result
 from tests.synthetic import drill
 
 SOILS = Categories.named(["clay", "sand", "gravel"])
@@ -88,3 +91,10 @@ def draped_grid(counts=(30, 20, 12), frame=FRAME, vertical="depth"):
     stretch = np.tile(np.linspace(0.5, 2, columns), (rows, 1)) if vertical == "surfaces" else None
     active = np.ones(counts[::-1], dtype=bool)
     return Grid(frame, (10.0, 10.0, 1.0), -layers, active, vertical, ground, ground, stretch)
+
+
+def report(path, result, model, text="", local=None):
+    """The page of a finished run, and the curves that a run keeps beside it."""
+    comparison = Comparison.of(result.site, result.grid, model, local, result)
+    save_matrices(path.parent, comparison.matrices(), model.proportions)
+    write_report(path, result, comparison, text)

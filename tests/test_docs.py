@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from geomarkov.workflow.project.file import merged, validated
-from geomarkov.workflow.project.schema import Project
+from geomarkov.project.file import merged, validated
+from geomarkov.project.schema import Project
 from tests.sample import SAMPLE, command, quick_run
 
 ROOT = SAMPLE.parent

@@ -1,7 +1,7 @@
 """The two promises: public names keep working, and what users stored keeps opening.
 
-`release/names.txt` and the files of `release/format_1` only ever grow. If a test here fails,
-mend the code, not them.
+The lists and stored files in `release/` only ever grow. If a test here fails, mend the code,
+not them. `python -m tests.release.pin` adds what is new.
 """
 
 import inspect
@@ -9,6 +9,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import click
@@ -18,7 +19,8 @@ import rasterio
 
 import geomarkov
 from docs import make_reference
-from geomarkov.workflow.project.keys import keys_of
+from geomarkov.project.keys import keys_of
+from tests.release import outputs
 from tests.sample import command
 
 RELEASE = Path(__file__).parent / "release"
@@ -47,6 +49,18 @@ def test_the_public_names_are_the_pinned_ones():
     pinned, found = set((RELEASE / "names.txt").read_text().splitlines()), set(public_names())
     assert sorted(pinned - found) == [], "released names are gone"
     assert sorted(found - pinned) == [], "add new names to names.txt, if they are meant for good"
+
+
+def gone(name, found):
+    return sorted(set((RELEASE / name).read_text(encoding="utf-8").splitlines()) - set(found))
+
+
+def test_the_pinned_defaults_hold():
+    assert gone("defaults.txt", outputs.defaults()) == []
+
+
+def test_the_pinned_files_tags_columns_keys_and_exit_codes_hold(tmp_path):
+    assert gone("outputs.txt", outputs.written(tmp_path)) == []
 
 
 def test_the_reference_is_current():
@@ -92,6 +106,25 @@ def test_a_project_file_of_format_1_runs(stored, file):
     before, now = geomarkov.Result(stored / "run"), geomarkov.run(stored / file, stored / "again")
     assert now.summary["grid"] == before.summary["grid"]
     assert now.summary["categories"] == before.summary["categories"]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("kind", ["local", "zones", "map", "section"])
+def test_each_kind_of_format_1_folder_opens_and_runs_again(stored, kind):
+    before = geomarkov.Result(stored / kind)
+    assert sum(cells == 1 for cells in before).tolist() == before.counts[0].tolist()
+    assert before.site.has_data
+    assert command("export", "vtk", stored / kind, "-o", stored / "vtk").exit_code == 0
+    assert command("plot", stored / kind, "-o", stored / "seen").exit_code == 0
+    now = geomarkov.run(stored / kind / "project.toml", stored / "again")
+    assert now.summary["grid"] == before.summary["grid"]
+    assert now.summary["categories"] == before.summary["categories"]
+    assert "units" not in now.summary
+    assert version_in(stored / "again" / "project.toml") == geomarkov.__version__
+
+
+def version_in(path):
+    return tomllib.loads(path.read_text(encoding="utf-8"))["version"]
 
 
 def test_a_model_of_format_1_loads():

@@ -16,9 +16,10 @@ from geomarkov.cli.common_options import (
     workers_option,
 )
 from geomarkov.cli.data_options import DATA_KEYS, data_options
+from geomarkov.simulate.methods import METHODS
 
 if TYPE_CHECKING:
-    from geomarkov.workflow.project.schema import Project
+    from geomarkov.project.schema import Project
 
 
 def _keys(context: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> list[Any]:
@@ -42,7 +43,7 @@ run_options = stacked(
     source_argument,
     click.option(
         "--method",
-        type=click.Choice(["tsim", "mcrf", "cmc", "anneal"], case_sensitive=False),
+        type=click.Choice(list(METHODS), case_sensitive=False),
         help="How to simulate.",
     ),
     click.option("--realizations", type=int, metavar="N", help="How many. [default: 100]"),
@@ -75,7 +76,7 @@ _TABLES = {
 
 def overrides_from(options: dict[str, Any]) -> dict[str, Any]:
     """The options that were given, arranged like a project file."""
-    from geomarkov.workflow.project.file import merged
+    from geomarkov.project.file import merged
 
     overrides: dict[str, Any] = {}
     for key, table in _TABLES.items():
@@ -85,6 +86,6 @@ def overrides_from(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def project_from(options: dict[str, Any]) -> "Project":
-    from geomarkov.workflow.project.file import open_project
+    from geomarkov.project.file import open_project
 
     return open_project(options["source"], overrides_from(options))

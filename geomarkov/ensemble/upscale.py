@@ -5,10 +5,10 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import shapely
-from numba import njit
 from numpy.typing import NDArray
 
 from geomarkov.data.grid import Grid
+from geomarkov.data.kernel import kernel
 from geomarkov.data.logs import expand
 from geomarkov.data.types import CellArray, FloatArray, IntArray
 
@@ -80,7 +80,7 @@ class Overlay:
         return result.transpose(1, 0, 2)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _add_volumes(
     result: FloatArray,
     stacks: CellArray,

@@ -10,7 +10,7 @@ from geomarkov.data.rounding import rounded
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
-from geomarkov.model.local.evidence import clusters
+from geomarkov.trend.evidence import clusters
 
 MOST_POINTS = 200_000
 BLOCKS_A_FOLD = 5

@@ -12,11 +12,11 @@ from geomarkov.data.logs import Logs, expand
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
-from geomarkov.model.trend import Trend
 from geomarkov.model.vertical import readable
 from geomarkov.stats.beds import contact_counts
 from geomarkov.stats.lags import hole_length
 from geomarkov.stats.transitions import level_samples
+from geomarkov.trend.at_data import Trend
 
 NEAREST = 12  # fills whole rings of a square lattice, so that ties favour no direction
 FURTHER = 4  # neighbours in each thinned copy of the data

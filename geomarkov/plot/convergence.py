@@ -6,7 +6,7 @@ import numpy as np
 
 from geomarkov.plot.marks import GREY, Axis, Key, Line, Mark, Panel, Sheet, Symbol
 from geomarkov.plot.text import number
-from geomarkov.simulate.anneal_schedule import Trajectory
+from geomarkov.simulate.anneal.schedule import Trajectory
 
 WARM, COLD = "#d55e00", "#0072b2"
 SHORT = " The rest stalled, as is usual where data and model differ, or ran out of anneal.effort."

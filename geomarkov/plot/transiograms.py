@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Self
 
@@ -26,6 +27,9 @@ STORED = Path("cells", "transiograms.npz")
 
 Matrices = dict[str, list[Curves]]  # by axis
 
+MOST_MEASURED = 8  # realizations
+CELLS_MEASURED = 40_000_000  # in all of them
+
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
@@ -36,7 +40,8 @@ class Comparison:
     reach: Mapping[str, float]
     measured: Mapping[str, Transiogram]
     reproduced: Mapping[str, Reproduction]
-    has_trend: bool
+    local: ShareArray | None
+    sampled: int  # realizations
 
     @classmethod
     def of(
@@ -55,8 +60,10 @@ class Comparison:
                 wanted = max(4 * np.median(model.mean_lengths[axis]), 5 * grid.cell[axis])
                 fallback = min(wanted, cells * grid.cell[axis])
                 reach[name] = float(measured[name].lags[-1] if name in measured else fallback)
-        reproduced = reproduce(realizations, grid, model, local, reach)
-        return cls(site, model, reach, measured, reproduced, local is not None)
+        most = min(MOST_MEASURED, max(1, CELLS_MEASURED // grid.active.size))
+        some = list(islice(realizations, most))
+        reproduced = reproduce(some, grid, model, local, reach)
+        return cls(site, model, reach, measured, reproduced, local, len(some))
 
     def matrices(self) -> Matrices:
         return {name: self._curves(name) for name in reversed(AXES) if name in self.reach}
@@ -67,11 +74,11 @@ class Comparison:
             curves.append(Curves("data", data.lags, data.probabilities, "dot", INK, data.band))
         lags = self.reach[name] * np.linspace(0, 1, 41) ** 2
         chain = self.model.transition(np.outer(lags, np.eye(3)[AXES.index(name)]))
-        label = "chain alone" if self.has_trend else "model"
+        label = "chain alone" if self.local is not None else "model"
         curves.append(Curves(label, lags, chain, "line", MODEL_COLOUR))
         if found := self.reproduced.get(name):
             lags, start = np.append(0, found.lags), np.eye(chain.shape[-1])[None]
-            if self.has_trend and name != "vertical":
+            if self.local is not None and name != "vertical":
                 label, values = "model with local proportions", np.vstack([start, found.expected])
                 curves.append(Curves(label, lags, values, "dashes", MODEL_COLOUR))
             if found.counts.any():

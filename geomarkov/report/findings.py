@@ -11,7 +11,7 @@ from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.ensemble import probability as summaries
 from geomarkov.ensemble.sampling import Z95, SamplingError
-from geomarkov.io.result import Result
+from geomarkov.io.stored import StoredRun
 from geomarkov.plot.fields import Index
 from geomarkov.plot.text import number
 from geomarkov.plot.transiograms import TITLES, Comparison
@@ -31,7 +31,7 @@ class DataCells:
     disputed: int
 
 
-def data_cells(result: Result, site: Site) -> DataCells:
+def data_cells(result: StoredRun, site: Site) -> DataCells:
     data = condition(site, result.grid)
     data = data.select(result.grid.active.ravel()[data.cells])
     certain = data.select(~data.disputed)
@@ -40,7 +40,7 @@ def data_cells(result: Result, site: Site) -> DataCells:
     return DataCells(len(certain), int(kept.sum()), len(data) - len(certain))
 
 
-def sampled_counts(result: Result) -> summaries.Counts:
+def sampled_counts(result: StoredRun) -> summaries.Counts:
     """(categories, cells) for the active cells, or for a random sample of a large grid."""
     grid = result.grid
     if grid.active_cells <= CELLS_SAMPLED:
@@ -109,7 +109,7 @@ def proportion_warning(names: tuple[str, ...], aimed: FloatArray, shares: FloatA
 def shape_warnings(comparison: Comparison) -> list[str]:
     """For the bodies furthest from the length that the model gives them, if clearly so."""
     # A trend moves the lengths too, and the model does not say exactly how far.
-    factor = 2.0 if comparison.has_trend else 1.5
+    factor = 2.0 if comparison.local is not None else 1.5
     warnings = []
     for axis, found in comparison.reproduced.items():
         expected, simulated = found.run_lengths

@@ -1,6 +1,5 @@
 """report.html: the data, the model, how well it is reproduced, and what is uncertain."""
 
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +8,11 @@ import numpy as np
 from geomarkov.data.frame import AXES
 from geomarkov.data.grid import Grid
 from geomarkov.data.section import SectionLine
-from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, ShareArray
 from geomarkov.ensemble.areas import class_areas
 from geomarkov.ensemble.sampling import sampling_error
-from geomarkov.io.result import Result
 from geomarkov.io.section_line import load_line
-from geomarkov.model.spatial import SpatialModel
+from geomarkov.io.stored import StoredRun
 from geomarkov.plot import fields
 from geomarkov.plot.logs import logs_sheet
 from geomarkov.plot.marks import Sheet
@@ -25,7 +22,6 @@ from geomarkov.plot.site import line_sheet, site_sheet
 from geomarkov.plot.transiograms import (
     TITLES,
     Comparison,
-    save_matrices,
     transiogram_sheet,
 )
 from geomarkov.report import findings
@@ -34,31 +30,20 @@ from geomarkov.report.viewer import layer_viewer
 from geomarkov.stats.beds import contact_counts
 from geomarkov.stats.proportions import proportions, shares
 
-MOST_MEASURED = 8  # realizations
-CELLS_MEASURED = 40_000_000  # in all of them
 MATRIX_CATEGORIES = 8
 MOST_LOGS = 100
 
 
 def write_report(
     path: Path,
-    result: Result,
-    model: SpatialModel,
-    site: Site,
+    result: StoredRun,
+    comparison: Comparison,
     project_text: str,
-    local: ShareArray | None = None,
     one_model: bool = True,
 ) -> None:
-    """Write the page, and keep its curves beside it for `geomarkov plot`.
-
-    `site` is the one that was simulated, with its logs in the grid's `up` coordinate. Without
-    `one_model`, as with zones, the realizations are not expected to match `model` everywhere.
-    """
+    """Without `one_model`, the realizations are not expected to match the model everywhere."""
     grid, categories = result.grid, result.categories
-    measured = min(len(result), MOST_MEASURED, max(1, CELLS_MEASURED // grid.active.size))
-    comparison = Comparison.of(site, grid, model, local, islice(result, measured))
-    matrices = comparison.matrices()
-    save_matrices(path.parent, matrices, model.proportions)
+    site, model, local = comparison.site, comparison.model, comparison.local
     counts = findings.sampled_counts(result)
     error = sampling_error(counts, len(result))
     cells = findings.data_cells(result, site)
@@ -100,11 +85,11 @@ def write_report(
         contacts=shares(upward).round(4) if "vertical" in comparison.reach else None,
         logged=None if site.logs is None else contact_counts(site.logs, len(categories)),
         directions=TITLES,
-        measured=measured,
+        measured=comparison.sampled,
         reproduced=comparison.reproduced,
         matrices=[
             transiogram_sheet(axis, curves, model.proportions, site, MATRIX_CATEGORIES)
-            for axis, curves in matrices.items()
+            for axis, curves in comparison.matrices().items()
         ],
         cells=cells,
         error=error,
@@ -114,7 +99,7 @@ def write_report(
     )
 
 
-def _pictures(result: Result, trace: SectionLine | None) -> dict[str, Any]:
+def _pictures(result: StoredRun, trace: SectionLine | None) -> dict[str, Any]:
     grid, site, categories = result.grid, result.site, result.categories
     shown = [
         fields.most_likely_field(result.counts, categories),

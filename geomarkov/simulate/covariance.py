@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 
+from geomarkov.data.kernel import kernel
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.model.spatial import SpatialModel
 
@@ -62,7 +62,7 @@ class CellModel:
         return -np.log(np.clip(self.along_axes[np.arange(3), step], 0.01, 0.9999)) / 2.0**step
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+@kernel(fastmath={"reassoc", "contract"})
 def solve(matrix: FloatArray, sides: FloatArray, size: int) -> None:
     """Solve the leading `size` unknowns for each row of `sides`, in place, by Cholesky.
 

@@ -1,8 +1,6 @@
 """What every simulation method takes and gives."""
 
 from dataclasses import dataclass
-from importlib import import_module
-from types import ModuleType
 from typing import Protocol
 
 from geomarkov.data.conditioning import Conditioning
@@ -10,16 +8,6 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.site import Site
 from geomarkov.data.types import CellArray, ShareArray
 from geomarkov.model.spatial import SpatialModel
-
-# Each module has a frozen dataclass `Options`, whose fields are the keys of its table in the
-# project file, and `prepare(problem, options, notes) -> Simulator`. One that can finish other
-# methods' realizations also has `prepare_finish`, with the same signature.
-METHODS = {
-    "tsim": "geomarkov.simulate.tsim",
-    "mcrf": "geomarkov.simulate.mcrf",
-    "cmc": "geomarkov.simulate.cmc",
-    "anneal": "geomarkov.simulate.anneal",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +45,3 @@ class Simulator(Protocol):
         A finishing simulator gets every active cell set. A realization depends only on `seed`
         and its number, however many others or `threads` there are.
         """
-
-
-def method_module(name: str) -> ModuleType:
-    return import_module(METHODS[name])

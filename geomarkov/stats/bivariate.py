@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from geomarkov.data.kernel import kernel
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.stats.pairs import Pairs
 
@@ -58,7 +59,7 @@ def _difference(term: int, tail: float, head: float) -> float:
     return np.sqrt(abs(tail - head)) if term == ROOT else abs(tail - head)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _add(
     pairs: Pairs, weights: FloatArray, values: FloatArray, wanted: IntArray, sums: FloatArray
 ) -> None:

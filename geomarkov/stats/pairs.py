@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from geomarkov.data.kernel import kernel
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
 from geomarkov.stats.direction import COINCIDENT, Direction, Lags, Window, classify, window
 
@@ -80,7 +81,7 @@ def _first_ahead(along: FloatArray, low: int, high: int, point: int) -> int:
     return low
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _collect(
     tubes: Tubes, view: Window, reach: float, origins: IntArray, pairs: Pairs
 ) -> tuple[int, int]:

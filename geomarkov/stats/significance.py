@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from geomarkov.data.types import FloatArray
+from geomarkov.stats.margins import with_margins
 
 SHUFFLES = 1999
 FEWEST_EXPECTED = 5
@@ -79,12 +80,7 @@ def embedded_independence(contacts: FloatArray) -> ChiSquare:
     if (lower + upper >= contacts.sum()).any():
         # One category is in every contact, and the totals then fix the whole table.
         return _result(0.0, 0)
-    expected = possible.astype(np.float64)
-    for _ in range(5000):
-        expected *= (lower / np.maximum(expected.sum(axis=1), 1e-300))[:, None]
-        expected *= upper / np.maximum(expected.sum(axis=0), 1e-300)
-        if np.abs(expected.sum(axis=1) - lower).max() < 1e-9 * lower.sum():
-            break
+    expected = with_margins(possible.astype(np.float64), lower, upper, 5000, 1e-9 * lower.sum())
     identity, (rows, columns) = np.eye(len(contacts)), np.nonzero(possible)
     fitted = np.linalg.matrix_rank(np.hstack([identity[rows], identity[columns]]))
     seen, fair = contacts[possible], expected[possible]

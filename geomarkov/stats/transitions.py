@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numba import njit
 
+from geomarkov.data.kernel import kernel
 from geomarkov.data.logs import Logs
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
@@ -44,7 +44,7 @@ class Transiogram:
         return self.counts.sum(axis=(1, 2))
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _tally(
     pairs: Pairs, label: IntArray, weight: FloatArray, counts: FloatArray, lengths: FloatArray
 ) -> None:

@@ -6,8 +6,8 @@ import pytest
 from click.testing import CliRunner
 
 from geomarkov.cli.main import cli
-from geomarkov.workflow.check import check
-from tests.workflow.loading import EAST, NORTH, UTM, as_points, save, table, two_holes
+from geomarkov.tasks.check import check
+from tests.load.loading import EAST, NORTH, UTM, as_points, save, table, two_holes
 
 LOG = [(0, 2, "sand"), (2, 5, "clay")]
 

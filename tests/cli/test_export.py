@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 from geomarkov.cli.main import cli
 from tests.small_runs import ORIGIN
-from tests.workflow.modflow import load
+from tests.tasks.export.modflow import load
 
 HOLES = np.random.default_rng(0).uniform(0, 900, (12, 2)) + ORIGIN
 KH = {"clay": 0.001, "peat": 0.1, "sand": 8.0, "gravel": 120.0}

@@ -1,10 +1,10 @@
 import pandas as pd
 
 from geomarkov.data.messages import Notes
-from geomarkov.workflow.load.site import load_site
-from geomarkov.workflow.project.file import open_project
+from geomarkov.load.site import load_site
+from geomarkov.project.file import open_project
 from tests.cli.test_check import invoke
-from tests.workflow.loading import UTM, assert_same_site, load, save, table, two_holes
+from tests.load.loading import UTM, assert_same_site, load, save, table, two_holes
 
 
 def site_of(path):

@@ -10,7 +10,7 @@ from geomarkov.ensemble.validation import Forecast
 from geomarkov.ensemble.validation_baselines import baselines
 from geomarkov.ensemble.validation_folds import Folds
 from geomarkov.ensemble.validation_verdict import Contest
-from tests.model.local.sites import ABC, lenses, sampled
+from tests.trend.sites import ABC, lenses, sampled
 
 
 def forecast(probability, category):

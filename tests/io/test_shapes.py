@@ -5,7 +5,7 @@ import shapely
 from geomarkov.data.messages import InputError
 from geomarkov.io.shapes import read_area, read_shapes
 from geomarkov.io.tables import save_table
-from tests.workflow.loading import BEDS, EAST, NORTH, UTM, as_points, load, save, two_holes
+from tests.load.loading import BEDS, EAST, NORTH, UTM, as_points, load, save, two_holes
 
 BOX = shapely.box(EAST, NORTH, EAST + 100, NORTH + 50)
 

@@ -3,7 +3,7 @@ import pytest
 
 from geomarkov.data.messages import InputError
 from geomarkov.io.surfaces import sample_raster
-from tests.workflow.loading import save_raster
+from tests.load.loading import save_raster
 
 
 def test_a_plane_is_read_exactly_between_pixels_and_across_tiles(tmp_path, monkeypatch):

@@ -10,9 +10,9 @@ from geomarkov.model.chain import rates_of
 from geomarkov.model.lateral import Prior, find_anisotropy, fit_lateral
 from geomarkov.model.likelihood import STRAYS, Likelihood, gather
 from geomarkov.model.neighbours import MOST_PAIRS, find_neighbours
-from geomarkov.model.trend import Trend
 from geomarkov.model.uncertainty import draw_proportions, proportion_spread
 from geomarkov.model.vertical import fit_vertical, logging_step
+from geomarkov.trend.at_data import Trend
 from tests.model.sites import chain_logs, logged, mosaic, mosaic_logs, mosaic_map
 from tests.synthetic import llnl_model
 

@@ -9,7 +9,7 @@ import shapely
 from click.testing import CliRunner
 
 from geomarkov.cli.main import cli
-from geomarkov.workflow.preview import Preview
+from geomarkov.tasks.preview.server import Preview
 
 COARSE = {"cell": [25, 25, 1], "azimuth": 30}
 

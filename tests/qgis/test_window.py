@@ -10,9 +10,9 @@ from matplotlib.image import imread
 
 from geomarkov.cli.main import cli
 from geomarkov.data.messages import Notes
-from geomarkov.io.result import Result
-from geomarkov.workflow.prepare import prepare
-from geomarkov.workflow.project.file import open_project
+from geomarkov.prepare.steps import prepare
+from geomarkov.project.file import open_project
+from geomarkov.tasks.result import Result
 from tests.qgis.harness import ROOT, TINY, Qgis, assert_same_rasters
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it needs Xvfb and /proc")

@@ -10,7 +10,7 @@ from matplotlib.image import imread
 
 from geomarkov.data.categories import Categories
 from geomarkov.data.grid import Grid
-from geomarkov.report.page import write_report
+from tests import finished as stored
 from tests.finished import FRAME, even_model, finished
 
 NAMES = [
@@ -25,7 +25,7 @@ def result(tmp_path_factory):
     grid = Grid.box((8, 6, 5), (10.0, 10.0, 1.0), FRAME, bottom=100.0)
     folder = tmp_path_factory.mktemp("run")
     run = finished(folder, grid, Categories.named(NAMES), data=3, warnings=NAMES, choices=NAMES)
-    write_report(folder / "report.html", run, even_model(3), run.site, NAMES[0])
+    stored.report(folder / "report.html", run, even_model(3), NAMES[0])
     return run
 
 

@@ -8,7 +8,7 @@ import pytest
 from geomarkov.data.categories import Categories
 from geomarkov.data.grid import Grid
 from geomarkov.data.site import Site
-from geomarkov.report.page import write_report
+from tests import finished as stored
 from tests.finished import SOILS, blobs, draped_grid, even_model, finished, map_grid, store
 from tests.synthetic import LLNL, llnl_model
 
@@ -16,7 +16,7 @@ from tests.synthetic import LLNL, llnl_model
 def words(result, model=None, local=None):
     path = result.folder / "report.html"
     model = model or even_model(len(result.categories))
-    write_report(path, result, model, result.site, "seed = 1", local)
+    stored.report(path, result, model, "seed = 1", local)
     page = re.sub(r"<(script|style).*?</\1>", "", path.read_text(encoding="utf-8"), flags=re.S)
     text = " ".join(html.unescape(re.sub("<[^>]*>", " ", page)).split())
     assert not re.search(r"\b(nan|inf|None)\b", text)

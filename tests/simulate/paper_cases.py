@@ -7,9 +7,8 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.messages import Notes
 from geomarkov.data.site import Site
 from geomarkov.model.chain import MarkovModel
-from geomarkov.simulate import anneal
-from geomarkov.simulate.anneal_chains import settled_shares
-from geomarkov.simulate.interface import method_module
+from geomarkov.simulate.anneal.chains import settled_shares
+from geomarkov.simulate.methods import METHODS
 from geomarkov.simulate.realize import realize
 from tests.synthetic import drill, problem_of
 
@@ -45,8 +44,8 @@ def plain_model(proportions, lengths=(4.0, 4.0, 4.0)):
 
 
 def simulate(method, problem, count=1, seed=1, notes=None, **options):
-    module = method_module(method)
-    simulator = module.prepare(problem, module.Options(**options), notes or Notes())
+    module = METHODS[method]
+    simulator = module.prepare(problem, module.options(**options), notes or Notes())
     return realize(problem, simulator, seed, range(count))
 
 
@@ -77,7 +76,9 @@ def parks_field(seed, strike=None, vertical=None, side=100, **options):
     model = plain_model(np.full(3, 1 / 3) if strike is None else settled_shares(strike))
     problem = problem_of(Site(COLOURS), Grid.box((side, 1, side), (1.0, 1.0, 1.0)), model)
     options = {"initial": "random", "schedule": "improve", "wrap": True} | options
-    annealer = anneal.prepare(problem, anneal.Options(matrices=matrices, **options), Notes())
+    annealer = METHODS["anneal"].prepare(
+        problem, METHODS["anneal"].options(matrices=matrices, **options), Notes()
+    )
     cells = np.zeros((1, *problem.grid.shape), dtype=np.uint8)
     trajectory = annealer.trace(cells, seed, 0)[0]
     return cells[0], trajectory

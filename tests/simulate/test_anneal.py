@@ -10,12 +10,12 @@ from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
 from geomarkov.plot.convergence import convergence_sheet
 from geomarkov.plot.marks import Line
-from geomarkov.simulate import anneal, mcrf
-from geomarkov.simulate.anneal_chains import settled_shares, triple_shares
-from geomarkov.simulate.anneal_kernel import Round, perturb
-from geomarkov.simulate.anneal_objective import Objective, Target, value
-from geomarkov.simulate.anneal_time import time_model
-from geomarkov.simulate.anneal_trace import trajectories
+from geomarkov.simulate.anneal.chains import settled_shares, triple_shares
+from geomarkov.simulate.anneal.kernel import Round, perturb
+from geomarkov.simulate.anneal.objective import Objective, Target, value
+from geomarkov.simulate.anneal.time import time_model
+from geomarkov.simulate.anneal.trace import trajectories
+from geomarkov.simulate.methods import METHODS
 from geomarkov.simulate.streams import stream
 from tests.simulate.paper_cases import (
     COLOURS,
@@ -190,7 +190,9 @@ def test_finishing_mends_a_noisy_image_and_keeps_its_bodies():
     noisy = np.where(random.random(truth.shape) < 0.15, random.integers(1, 4, truth.shape), truth)
     noisy[..., [20, 60]] = truth[..., [20, 60]]
     cells = noisy.astype(np.uint8)[None]
-    anneal.prepare_finish(problem, anneal.Options(), Notes()).fill(cells, 0, 0)
+    METHODS["anneal"].prepare_finish(problem, METHODS["anneal"].options(), Notes()).fill(
+        cells, 0, 0
+    )
     wanted = problem.model.transition(np.array([1.0, 0, 0]))
     assert np.abs(transitions(noisy, 0, 3) - wanted).max() > 0.15
     np.testing.assert_allclose(transitions(cells, 0, 3), wanted, atol=0.02)
@@ -200,9 +202,9 @@ def test_finishing_mends_a_noisy_image_and_keeps_its_bodies():
 
 def test_trajectories_are_those_of_the_first_realizations():
     problem, _ = drilled_section()
-    chain = mcrf.prepare(problem, mcrf.Options(), Notes())
-    alone = anneal.prepare(problem, anneal.Options(), Notes())
-    finish = anneal.prepare_finish(problem, anneal.Options(), Notes())
+    chain = METHODS["mcrf"].prepare(problem, METHODS["mcrf"].options(), Notes())
+    alone = METHODS["anneal"].prepare(problem, METHODS["anneal"].options(), Notes())
+    finish = METHODS["anneal"].prepare_finish(problem, METHODS["anneal"].options(), Notes())
     found = trajectories(problem, alone, 1, 2)
     assert len(found) == 2
     assert found == trajectories(problem, finish, 1, 2, before=chain)
@@ -253,4 +255,6 @@ def test_what_cannot_be_annealed_is_refused():
         with pytest.raises(InputError, match=message):
             simulate("anneal", where, **options)
     with pytest.raises(InputError, match="as it stands"):
-        anneal.prepare_finish(problem, anneal.Options(initial="random"), Notes())
+        METHODS["anneal"].prepare_finish(
+            problem, METHODS["anneal"].options(initial="random"), Notes()
+        )

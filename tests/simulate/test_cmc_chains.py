@@ -5,8 +5,8 @@ from geomarkov.data.categories import Categories
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
-from geomarkov.simulate.cmc import Options
-from geomarkov.simulate.cmc_chains import boundary_states, coupled_model
+from geomarkov.simulate.chains.coupled import boundary_states, coupled_model
+from geomarkov.simulate.chains.options import CoupledOptions as Options
 from tests.simulate.paper_cases import (
     AS_PUBLISHED,
     COLOURS,

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geomarkov.data.conditioning import Conditioning
-from geomarkov.simulate.cokrige_data import cokrige_data
-from geomarkov.simulate.cokrige_path import SPARE_ROWS, passes_for, path_for
 from geomarkov.simulate.covariance import CellModel, solve
+from geomarkov.simulate.tsim.cokrige_data import cokrige_data
+from geomarkov.simulate.tsim.cokrige_path import SPARE_ROWS, passes_for, path_for
 from tests.synthetic import LLNL_CELL, llnl_model
 
 

@@ -1,4 +1,4 @@
-"""What `cmc`, `mcrf` and `anneal` must all do, on every kind of grid."""
+"""What all methods must do, on every kind of grid."""
 
 import pickle
 import subprocess
@@ -14,17 +14,17 @@ from geomarkov.data.categories import Categories
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
-from geomarkov.simulate.interface import method_module
+from geomarkov.simulate.methods import METHODS
 from geomarkov.simulate.realize import realize
 from tests.simulate.paper_cases import COLOURS, by_name, plain_model, shares, simulate
 from tests.synthetic import LLNL, LLNL_CELL, drill, llnl_model, problem_of
 
-METHODS = ["cmc", "mcrf", "anneal"]
+WITH_MATRICES = [name for name, method in METHODS.items() if method.matrices]
 VARIANTS = [
     *[("cmc", {"path": path}) for path in ("alternate", "backward", "forward-backward")],
     ("cmc", {"keep_proportions": False, "keep_lengths": False}),
     *[("mcrf", {"path": path}) for path in ("random", "middle")],
-    ("anneal", {}),
+    *[(name, {}) for name in METHODS],
     ("anneal", {"initial": "random", "effort": 20, "wrap": True}),
 ]
 
@@ -58,8 +58,8 @@ def test_data_are_kept_and_just_the_active_cells_filled(variant, counts, seed, w
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_realization_depends_on_its_seed_and_number_alone(method):
-    problem, module = ragged_problem((12, 9, 8), 0, True), method_module(method)
-    simulator = module.prepare(problem, module.Options(), Notes())
+    problem, module = ragged_problem((12, 9, 8), 0, True), METHODS[method]
+    simulator = module.prepare(problem, module.options(), Notes())
     together = realize(problem, simulator, 7, range(19))
     copy = pickle.loads(pickle.dumps(simulator))
     np.testing.assert_array_equal(realize(problem, copy, 7, range(15, 17)), together[15:17])
@@ -78,7 +78,7 @@ def test_local_proportions_are_followed(method, counts):
     cells = simulate(method, problem_of(Site(COLOURS), grid, model, local), 4)
     np.testing.assert_allclose(shares(cells[..., left], 3), mixes[0], atol=0.1)
     np.testing.assert_allclose(shares(cells[..., ~left], 3), mixes[1], atol=0.1)
-    assert not (cells[..., left] == 3).any()
+    assert (cells[..., left] == 3).mean() <= (0.01 if method == "tsim" else 0)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -89,7 +89,7 @@ def test_the_rarest_of_thirty_classes_keep_their_share(method):
     np.testing.assert_allclose(shares(simulate(method, problem, 8), 30) / p, 1, atol=0.2)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", WITH_MATRICES)
 def test_impossible_data_are_kept_and_their_holes_named(method):
     grid = Grid.box((12, 1, 6), (1.0, 1.0, 1.0))
     truth = np.ones(grid.shape, dtype=int)
@@ -105,7 +105,7 @@ def test_impossible_data_are_kept_and_their_holes_named(method):
     assert (cells[..., 6] == 3).all()
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", WITH_MATRICES)
 @pytest.mark.parametrize(
     ("matrices", "message"),
     [
@@ -136,10 +136,9 @@ def test_a_bad_matrix_is_refused(method, matrices, message):
 )
 def test_a_bad_option_is_refused(method, options, message):
     with pytest.raises(ValueError, match=message):
-        method_module(method).Options(**options)
+        METHODS[method].options(**options)
 
 
 def test_reading_the_options_does_not_import_numba():
-    imports = "; ".join(f"import geomarkov.simulate.{name}" for name in METHODS)
-    code = f"{imports}; import sys; sys.exit('numba' in sys.modules)"
+    code = "import geomarkov.project.schema, sys; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -13,8 +13,8 @@ from numpy.linalg import matrix_power
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import Notes
 from geomarkov.data.site import Site
-from geomarkov.simulate import mcrf
-from geomarkov.simulate.evidence import ranges
+from geomarkov.simulate.chains.evidence import ranges
+from geomarkov.simulate.methods import METHODS
 from geomarkov.simulate.realize import realize
 from geomarkov.simulate.streams import stream, uniform
 from tests.simulate.paper_cases import (
@@ -128,7 +128,7 @@ def holed_problem(counts, model, local=None):
 @pytest.mark.parametrize("counts", [(24, 22, 1), (9, 8, 7)])
 def test_random_path_follows_the_general_equation(counts):
     problem = holed_problem(counts, llnl_model())
-    simulator = mcrf.prepare(problem, mcrf.Options(**AS_PUBLISHED), Notes())
+    simulator = METHODS["mcrf"].prepare(problem, METHODS["mcrf"].options(**AS_PUBLISHED), Notes())
     found = realize(problem, simulator, 5, range(1)).ravel() - 1
     random, model = stream(5, "draw", 0), problem.model
     for cell, others in random_walk(problem, simulator):
@@ -144,7 +144,7 @@ def test_local_proportions_take_the_place_of_the_global_ones():
     local = np.random.default_rng(0).dirichlet([3.0] * 4, (7, 8, 9)).astype(np.float32)
     lengths = np.array(LLNL_CELL) * 3
     problem = holed_problem((9, 8, 7), plain_model([0.1, 0.2, 0.3, 0.4], lengths), local)
-    simulator = mcrf.prepare(problem, mcrf.Options(**AS_PUBLISHED), Notes())
+    simulator = METHODS["mcrf"].prepare(problem, METHODS["mcrf"].options(**AS_PUBLISHED), Notes())
     found = realize(problem, simulator, 5, range(1)).ravel() - 1
     random, m = stream(5, "draw", 0), local.reshape(-1, 4)
     for cell, others in random_walk(problem, simulator):
@@ -160,7 +160,14 @@ def test_a_hole_is_heard_once_and_not_from_three_sectors():
     site = drill(np.ones(grid.shape, dtype=int), grid, [0], COLOURS)
     problem = problem_of(site, grid, plain_model([1 / 3] * 3, (9.0, 9.0, 9.0)))
     heard = [
-        next(random_walk(problem, mcrf.prepare(problem, mcrf.Options(keep_lengths=keep), Notes())))
+        next(
+            random_walk(
+                problem,
+                METHODS["mcrf"].prepare(
+                    problem, METHODS["mcrf"].options(keep_lengths=keep), Notes()
+                ),
+            )
+        )
         for keep in (False, True)
     ]
     cell = heard[0][0]
@@ -177,7 +184,7 @@ def test_local_proportions_equal_to_the_models_change_nothing():
 
 def test_random_path_hears_the_nearest_known_cell_of_each_sector():
     problem = holed_problem((11, 10, 9), llnl_model())
-    simulator = mcrf.prepare(problem, mcrf.Options(**AS_PUBLISHED), Notes())
+    simulator = METHODS["mcrf"].prepare(problem, METHODS["mcrf"].options(**AS_PUBLISHED), Notes())
     scale = ranges(problem.model, problem.grid)[0]
     known, heard = list(problem.conditioning.cells), 0
     for cell, others in random_walk(problem, simulator):

@@ -10,12 +10,12 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.messages import Notes
 from geomarkov.data.site import Site
 from geomarkov.model.chain import MarkovModel
-from geomarkov.simulate import tsim
+from geomarkov.simulate.methods import METHODS
 from geomarkov.simulate.oriented import turn
-from geomarkov.simulate.padding import Padding
-from geomarkov.simulate.quench_sweep import count_pairs
 from geomarkov.simulate.realize import realize
-from geomarkov.stats import gridded
+from geomarkov.simulate.tsim.padding import Padding
+from geomarkov.simulate.tsim.quench_sweep import count_pairs
+from tests.stats import gridded
 from tests.synthetic import LLNL, LLNL_CELL, drill, llnl_model, problem_of
 
 MODEL = llnl_model()
@@ -23,7 +23,7 @@ DIAGONALS = np.array([(1, 1, 0), (1, -1, 0), (1, 0, 1), (0, 1, -1), (1, 1, 1)])
 
 
 def simulated(problem, numbers=range(1), seed=1, threads=1, **options):
-    simulator = tsim.prepare(problem, tsim.Options(**options), Notes())
+    simulator = METHODS["tsim"].prepare(problem, METHODS["tsim"].options(**options), Notes())
     return realize(problem, simulator, seed, numbers, threads)
 
 

@@ -8,7 +8,6 @@ from scipy.linalg import expm
 from geomarkov.data.categories import Categories
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
-from geomarkov.stats import gridded
 from geomarkov.stats.bivariate import indicator_statistic
 from geomarkov.stats.direction import Direction, Lags
 from geomarkov.stats.transitions import (
@@ -17,6 +16,7 @@ from geomarkov.stats.transitions import (
     measure_samples,
     measure_upward,
 )
+from tests.stats import gridded
 from tests.stats.chains import chain_logs, typed_logs
 
 RATES = np.array([[-1.0, 0.8, 0.2], [0.1, -0.5, 0.4], [1.5, 0.5, -2.0]])

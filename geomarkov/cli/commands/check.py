@@ -15,7 +15,7 @@ from geomarkov.cli.data_options import data_options
 from geomarkov.cli.options import project_from
 
 if TYPE_CHECKING:
-    from geomarkov.data.cleaning_problems import Problem
+    from geomarkov.load.cleaning.problems import Problem
 
 
 def _print(problems: "list[Problem]") -> None:
@@ -44,7 +44,7 @@ def command(output: Path | None, progress_format: str, **options: Any) -> None:
     INPUT is a data file or a project file. The exit code is 0 if a run would accept the data,
     with or without problems, and 2 if it would refuse them.
     """
-    from geomarkov.workflow.check import check_project
+    from geomarkov.tasks.check import check_project
 
     with reporter(progress_format) as out:
         findings = check_project(project_from(options), output, out.notes)

@@ -39,7 +39,7 @@ from geomarkov.cli.result_options import realizations_option, result_options, ro
 @rotated_option
 def command(run: Path, output: Path, progress_format: str, **options: Any) -> None:
     """Find connected bodies, and pick a low, a middle and a high case."""
-    from geomarkov.workflow.connectivity import find_bodies
+    from geomarkov.tasks.connectivity import find_bodies
 
     with reporter(progress_format) as out:
         find_bodies(run, output, notes=out.notes, progress=out.progress, **options)

@@ -21,7 +21,7 @@ def _properties(required: bool = False) -> Any:
 
 
 def _export(format: Any, run: Path, output: Path, progress_format: str, **options: Any) -> None:
-    from geomarkov.workflow.export.formats import export_run
+    from geomarkov.tasks.export.formats import export_run
 
     with reporter(progress_format) as out:
         out.done(export_run(format, run, output, notes=out.notes, progress=out.progress, **options))

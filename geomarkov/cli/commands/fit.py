@@ -43,8 +43,8 @@ def command(
     the rest is fitted. The folder gets model.toml, the model in every form as model.txt, and a
     picture for each direction.
     """
-    from geomarkov.workflow.model.fit import fit_project
-    from geomarkov.workflow.project.file import open_project
+    from geomarkov.project.file import open_project
+    from geomarkov.tasks.fit.fit import fit_project
 
     overrides = overrides_from(options)
     if stationary:

@@ -27,7 +27,7 @@ def command(output: Path, overwrite: bool, progress_format: str, **options: Any)
     It spells out how the data are read. If they have many descriptions, a table that groups them
     into categories is drafted beside it, for you to correct.
     """
-    from geomarkov.workflow.init import init_project
+    from geomarkov.tasks.init import init_project
 
     with reporter(progress_format) as out:
         init_project(project_from(options), output, out.notes, overwrite=overwrite)

@@ -47,8 +47,8 @@ def command(source: Path, output: Path, progress_format: str, **options: Any) ->
     files and as measure.html. INPUT is a data file or a project file, whose [measure] table can
     add directions and tolerances.
     """
-    from geomarkov.workflow.measure.results import PAGE, measure_project
-    from geomarkov.workflow.project.file import open_project
+    from geomarkov.project.file import open_project
+    from geomarkov.tasks.measure.results import PAGE, measure_project
 
     with reporter(progress_format) as out:
         project = open_project(source, overrides_from(options) | {"measure": _table(options)})

@@ -69,7 +69,7 @@ def command(
       site, logs, proportions, transiograms     of data or a run
       slices, section, cutaway, exploded        of a run
     """
-    from geomarkov.workflow.plot.draw import write_figures
+    from geomarkov.tasks.plot.draw import write_figures
 
     given = {key: value for key, value in options.items() if value not in (None, ())}
     data = {key: given.pop(key) for key in DATA_KEYS if key in given}

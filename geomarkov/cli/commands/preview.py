@@ -9,7 +9,7 @@ import click
 @click.command(hidden=True)
 def command() -> None:
     """Answer each JSON line on standard input with one on standard output."""
-    from geomarkov.workflow.preview import Preview
+    from geomarkov.tasks.preview.server import Preview
 
     preview = Preview()
     for line in sys.stdin:

@@ -29,7 +29,7 @@ def command(
     left out is chosen from the data. The same command resumes a run that was stopped.
     """
     project = project_from(options)
-    from geomarkov.workflow.run import run_project
+    from geomarkov.runner.run import run_project
 
     with reporter(progress_format) as out:
         run_project(

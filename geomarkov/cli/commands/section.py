@@ -26,8 +26,8 @@ def command(output: Path, overwrite: bool, progress_format: str, **options: Any)
     INPUT is a data file or a project file. The line comes from --line or the project's [section]
     table. Two sizes in --cell are a cell's length and height.
     """
-    from geomarkov.workflow.project.file import merged, open_project
-    from geomarkov.workflow.run import run_project
+    from geomarkov.project.file import merged, open_project
+    from geomarkov.runner.run import run_project
 
     source, overrides = options["source"], overrides_from(options)
     if options["line"] is None and open_project(source, overrides).section is None:

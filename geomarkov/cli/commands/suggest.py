@@ -26,7 +26,7 @@ from geomarkov.cli.result_options import result_options
 def command(run: Path, output: Path, progress_format: str, **options: Any) -> None:
     """Propose where to drill next, to lower the entropy most."""
     from geomarkov.io.export.sites import sites_path
-    from geomarkov.workflow.suggest import suggest_sites
+    from geomarkov.tasks.suggest import suggest_sites
 
     with reporter(progress_format) as out:
         suggest_sites(run, output, notes=out.notes, progress=out.progress, **options)

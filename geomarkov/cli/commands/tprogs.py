@@ -32,7 +32,7 @@ def command() -> None:
 @progress_option
 def gameas(parameters: Path, progress_format: str) -> None:
     """Measure transition probabilities and other statistics."""
-    from geomarkov.workflow.tprogs.gameas import run_gameas
+    from geomarkov.tasks.tprogs.gameas import run_gameas
 
     with reporter(progress_format) as out:
         out.done(run_gameas(parameters, out.notes))
@@ -43,7 +43,7 @@ def gameas(parameters: Path, progress_format: str) -> None:
 @progress_option
 def mcmod(parameters: Path, progress_format: str) -> None:
     """Build 1-D and 3-D Markov chain models."""
-    from geomarkov.workflow.tprogs.mcmod import run_mcmod
+    from geomarkov.tasks.tprogs.mcmod import run_mcmod
 
     with reporter(progress_format) as out:
         out.done(run_mcmod(parameters, out.notes))
@@ -55,8 +55,8 @@ def mcmod(parameters: Path, progress_format: str) -> None:
 @progress_option
 def tsim(parameters: Path, workers: int | None, progress_format: str) -> None:
     """Simulate realizations, or quench existing ones."""
-    from geomarkov.workflow.compiling import saying_when_compiling
-    from geomarkov.workflow.tprogs.tsim import run_tsim
+    from geomarkov.runner.compiling import saying_when_compiling
+    from geomarkov.tasks.tprogs.tsim import run_tsim
 
     with reporter(progress_format) as out, saying_when_compiling(out.notes):
         paths = run_tsim(parameters, out.notes, workers, out.progress)
@@ -70,7 +70,7 @@ def tsim(parameters: Path, workers: int | None, progress_format: str) -> None:
 @progress_option
 def grafxx(parameters: Path, output: Path | None, progress_format: str) -> None:
     """Draw a matrix of graphs."""
-    from geomarkov.workflow.tprogs.pictures import run_grafxx
+    from geomarkov.tasks.tprogs.pictures import run_grafxx
 
     with reporter(progress_format) as out:
         out.done(run_grafxx(parameters, out.notes, output))
@@ -82,7 +82,7 @@ def grafxx(parameters: Path, output: Path | None, progress_format: str) -> None:
 @progress_option
 def chunk(parameters: Path, output: Path | None, progress_format: str) -> None:
     """Draw a realization as blocks, from CHUNK's file or TSIM's."""
-    from geomarkov.workflow.tprogs.pictures import run_chunk
+    from geomarkov.tasks.tprogs.pictures import run_chunk
 
     with reporter(progress_format) as out:
         out.done(run_chunk(parameters, out.notes, output))
@@ -116,7 +116,7 @@ def project(
     progress_format: str,
 ) -> None:
     """Turn a TSIM file, its model and its data into a project file."""
-    from geomarkov.workflow.tprogs.project import write_project
+    from geomarkov.tasks.tprogs.project import write_project
 
     with reporter(progress_format) as out:
         path = write_project(parameters, out.notes, output, model, crs, overwrite)

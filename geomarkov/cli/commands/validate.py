@@ -50,8 +50,8 @@ def command(
     without it. That takes about as long as one run for each fold and each model.
     """
     project = project_from(options)
-    from geomarkov.workflow.validate import validate_project
-    from geomarkov.workflow.validation_result import score_text
+    from geomarkov.tasks.validate.result import score_text
+    from geomarkov.tasks.validate.validate import validate_project
 
     with reporter(progress_format) as out:
         result = validate_project(

@@ -16,7 +16,7 @@ from geomarkov.data.categories import Categories
 from geomarkov.data.grid import Grid
 from geomarkov.data.types import FloatArray
 from geomarkov.io.export.selection import values_at
-from geomarkov.io.result import Result
+from geomarkov.io.stored import StoredRun
 
 UNITS = {"ft": "ft", "us-ft": "US_survey_foot"}
 LONG_NAMES = {
@@ -32,7 +32,7 @@ class Realizations(BackendArray):
     """A stack that reads a realization only when it is indexed."""
 
     def __init__(
-        self, result: Result, numbers: Sequence[int], values: FloatArray | None = None
+        self, result: StoredRun, numbers: Sequence[int], values: FloatArray | None = None
     ) -> None:
         self.result, self.numbers, self.values = result, np.array(numbers), values
         self.shape = (len(numbers), *result.grid.shape[result.grid.is_map :])
@@ -53,7 +53,7 @@ class Realizations(BackendArray):
         return np.asarray(values_at(stack, self.values))
 
 
-def dataset(result: Result, numbers: Sequence[int], values: dict[str, FloatArray]) -> xr.Dataset:
+def dataset(result: StoredRun, numbers: Sequence[int], values: dict[str, FloatArray]) -> xr.Dataset:
     grid, categories = result.grid, result.categories
     axes = ("up", "dip", "strike")[grid.is_map :]
     flat: Callable[[Any], Any] = (lambda a: a[..., 0, :, :]) if grid.is_map else (lambda a: a)
@@ -98,7 +98,7 @@ def _flags(categories: Categories) -> dict[str, Any]:
     }
 
 
-def _attributes(result: Result) -> dict[str, Any]:
+def _attributes(result: StoredRun) -> dict[str, Any]:
     frame = result.grid.frame
     return {
         "Conventions": "CF-1.9",

@@ -7,7 +7,7 @@ from geomarkov.data.types import FloatArray
 from geomarkov.io.destination import Destination
 from geomarkov.io.export.selection import Selection, summary_arrays
 from geomarkov.io.export.text import number_lines, word_lines
-from geomarkov.io.result import Result
+from geomarkov.io.stored import StoredRun
 
 MISSING = -999
 
@@ -32,7 +32,7 @@ def _header(title: str, grid: Grid, columns: list[str]) -> bytes:
     return "\n".join([f"{title} ({count}x{rows}x{layers})", str(len(names)), *names, ""]).encode()
 
 
-def _write_summary(result: Result, destination: Destination) -> None:
+def _write_summary(result: StoredRun, destination: Destination) -> None:
     grid = result.grid
     centres = np.broadcast_to(grid.centres(), (*grid.shape, 2))
     place = {"easting": centres[..., 0], "northing": centres[..., 1]}
@@ -46,7 +46,7 @@ def _write_summary(result: Result, destination: Destination) -> None:
             file.write(number_lines(np.nan_to_num(table.round(6), nan=MISSING), digits=12))
 
 
-def _definition(result: Result) -> str:
+def _definition(result: StoredRun) -> str:
     """The three lines that GSLIB's parameter files ask for, and how they lie on the map."""
     grid, frame = result.grid, result.grid.frame
     origin = (0.0, 0.0) if frame.azimuth else (frame.easting, frame.northing)

@@ -20,7 +20,7 @@ from geomarkov.io.export.flow_model import FlowModel
 from geomarkov.io.export.selection import Selection
 from geomarkov.io.export.text import number_lines
 from geomarkov.io.reading.crs import METRES, transform
-from geomarkov.io.result import realization_name
+from geomarkov.io.stored import realization_name
 
 Average = Literal["layered", "arithmetic", "harmonic", "geometric", "majority"]
 

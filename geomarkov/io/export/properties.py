@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from geomarkov.data.categories import Categories
-from geomarkov.data.cleaning_text import folded
 from geomarkov.data.messages import InputError, Notes, listing
+from geomarkov.data.text import folded
 from geomarkov.data.types import FloatArray
 from geomarkov.io.export.small_table import (
     Source,

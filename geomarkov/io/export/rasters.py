@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from geomarkov.io.destination import Destination
 from geomarkov.io.geotiff import GeoTiffs
-from geomarkov.io.result import Result
+from geomarkov.io.stored import StoredRun
 from geomarkov.io.styles import PROBABILITY, ramp_style
 
 
 class RasterWriter:
-    def __init__(self, result: Result, destination: Destination, rotated: bool) -> None:
+    def __init__(self, result: StoredRun, destination: Destination, rotated: bool) -> None:
         self.files = GeoTiffs.of(result.grid, result.site, rotated)
         self.destination = destination
 

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from geomarkov.data.types import CellArray, FloatArray
 from geomarkov.ensemble import probability
-from geomarkov.io.result import Result, realization_name
+from geomarkov.io.stored import StoredRun, realization_name
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    result: Result
+    result: StoredRun
     numbers: tuple[int, ...]
     progress: Callable[[int, int], None] | None = None  # realizations done, and in all
 
@@ -39,7 +39,7 @@ class Selection:
         return counts
 
 
-def summary_arrays(result: Result) -> Iterator[tuple[str, NDArray[Any]]]:
+def summary_arrays(result: StoredRun) -> Iterator[tuple[str, NDArray[Any]]]:
     """What the whole ensemble says, by name."""
     yield "most_likely", result.categories.encode(result.most_likely)
     yield "entropy", result.entropy

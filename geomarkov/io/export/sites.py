@@ -10,7 +10,7 @@ from geomarkov.data.types import FloatArray
 from geomarkov.io.atomic import write_bytes
 from geomarkov.io.destination import refuse_to_replace
 from geomarkov.io.geotiff import GeoTiffs
-from geomarkov.io.result import Result
+from geomarkov.io.stored import StoredRun
 from geomarkov.io.tables import layer_names, write_layer
 
 LAYER = "sites"
@@ -39,7 +39,7 @@ def check_sites_path(path: Path, crs: str | None, overwrite: bool) -> None:
         refuse_to_replace(file, overwrite)
 
 
-def write_sites(sites: gpd.GeoDataFrame, gain: FloatArray, result: Result, path: Path) -> None:
+def write_sites(sites: gpd.GeoDataFrame, gain: FloatArray, result: StoredRun, path: Path) -> None:
     if path.suffix.lower() == ".shp":
         sites = sites.rename(columns=SHAPEFILE_NAMES)
     with TemporaryDirectory() as scratch:  # a shapefile is several files

@@ -7,8 +7,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from geomarkov.data.cleaning_text import folded
 from geomarkov.data.messages import InputError
+from geomarkov.data.text import folded
 from geomarkov.io.reading.ags import ags_layers, is_ags
 from geomarkov.io.reading.delimited import read_delimited
 from geomarkov.io.reading.encoding import decode

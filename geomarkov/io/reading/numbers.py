@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geomarkov.data.cleaning_text import FULL_WIDTH
 from geomarkov.data.messages import InputError
+from geomarkov.data.text import FULL_WIDTH
 from geomarkov.data.types import BoolArray, FloatArray
 from geomarkov.io.reading.headers import unit_named
 from geomarkov.io.reading.table import Table, as_text

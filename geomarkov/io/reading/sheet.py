@@ -7,7 +7,7 @@ from itertools import zip_longest
 import numpy as np
 from numpy.typing import NDArray
 
-from geomarkov.data.cleaning_text import folded
+from geomarkov.data.text import folded
 from geomarkov.io.reading.headers import is_usual_name, parse_header
 from geomarkov.io.reading.numbers import is_number, usual_mark
 from geomarkov.io.reading.table import Table, as_text

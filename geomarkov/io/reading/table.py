@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geomarkov.data.cleaning_text import folded, tidy
 from geomarkov.data.messages import InputError
+from geomarkov.data.text import folded, tidy
 from geomarkov.data.types import IntArray
 
 MOST_ROWS = 5_000_000

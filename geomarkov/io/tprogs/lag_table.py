@@ -11,6 +11,7 @@ from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.io.tprogs.grids import read_grid
 from geomarkov.model.chain import MarkovModel, mean_lengths
 from geomarkov.model.forms import rates_at_lag, stationary
+from geomarkov.stats.margins import with_margins
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ class LagTable:
                 whole = below[used].astype(np.int64) + corner
                 found[used] += weight[used, None, None] * self._at(whole)
         if np.abs(self.own_proportions - self.proportions).max() > 1e-5:
-            found = _with_margins(found, self.own_proportions, self.proportions)
+            found = _with_proportions(found, self.own_proportions, self.proportions)
         return found.reshape(*steps.shape[:-1], *found.shape[1:])
 
     def _at(self, steps: IntArray) -> FloatArray:
@@ -93,16 +94,10 @@ class LagTable:
         return found
 
 
-def _with_margins(transitions: FloatArray, own: FloatArray, wanted: FloatArray) -> FloatArray:
-    """The nearest pairs with other proportions, by iterative proportional fitting."""
+def _with_proportions(transitions: FloatArray, own: FloatArray, wanted: FloatArray) -> FloatArray:
+    """The nearest pairs with other proportions."""
     joint = np.maximum(own[:, None] * transitions, 0)
-    for _ in range(200):
-        joint *= wanted / joint.sum(axis=-2, keepdims=True)
-        rows = joint.sum(axis=-1, keepdims=True)
-        joint *= wanted[:, None] / rows
-        if np.abs(rows - wanted[:, None]).max(initial=0) < 1e-8:
-            break
-    return joint / wanted[:, None]
+    return with_margins(joint, wanted, wanted, 200, 1e-8) / wanted[:, None]
 
 
 def read_lag_table(path: Path, cell: FloatArray, proportions: FloatArray) -> LagTable:

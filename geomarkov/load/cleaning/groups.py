@@ -1,0 +1,114 @@
+"""From descriptions in free text to categories."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from geomarkov.data.text import folded
+
+_NO_SAMPLE = (
+    r"\b(?:(?:no|zero|nil) (?:core |sample )?recover(?:y|ed)|not recovered|core loss|lost core"
+    r"|no (?:samples?|returns?|core|log|record|description)|not (?:logged|sampled|recorded))\b"
+)
+_UNKNOWN = re.compile(
+    rf"(?:|{_NO_SAMPLE}|unknown|unkn?|none|null|nan|<?na>?|#?n/a|n\.a|n/?r|no ?data|missing|blank"
+    r"|undefined|unclassified|unsurveyed|unmapped|not available|no information|clouds?"
+    r"|cloud shadow|-999+(?:\.[0-9]+)?)[-–—?. ]*"
+)
+
+# For the draft of a table of groups, which the user then corrects.
+USUAL_GROUPS = {
+    "fill": [
+        "fill",
+        "made ground",
+        "backfill",
+        "concrete",
+        "asphalt",
+        "tarmac",
+        "bitumen",
+        "rubble",
+    ],
+    "soil": ["topsoil", "top soil", "soil", "loam", "tpsl"],
+    "peat": ["peat", "lignite", "gyttja", "torf", "tourbe"],
+    "clay": ["clay", "clays", "mud", "marl", "ton", "argile", "arcilla", "argilla", "klei"],
+    "silt": ["silt", "silts", "loess", "löss", "schluff", "limon", "limo"],
+    "sand": ["sand", "sands", "*sand", "sable", "arena", "sabbia", "zand"],
+    "gravel": [
+        *("gravel", "gravels", "grvl", "cobble*", "boulder*", "pebble*", "shingle", "stones"),
+        *("*kies", "gravier*", "grava", "ghiaia", "grind"),
+    ],
+    "till": ["till", "diamict*", "boulder clay"],
+    "rock": [
+        *("rock", "rocks", "bedrock", "shale*", "slate", "schist", "granite", "gneiss", "basalt"),
+        *("sandstone*", "siltstone*", "mudstone*", "claystone*", "limestone*", "dolomite", "chalk"),
+        *("conglomerate*", "quartzite*", "serpentin*", "lava", "tuff", "andesite", "rhyolite"),
+        *("diorite", "gabbro", "phyllite", "marble", "coal", "greenstone", "greywacke", "chert"),
+    ],
+}
+
+
+def is_unknown(description: str) -> bool:
+    """Whether the whole description says that nothing is known.
+
+    >>> is_unknown("No Recovery."), is_unknown("sand")
+    (True, False)
+    """
+    return _UNKNOWN.fullmatch(folded(description)) is not None
+
+
+def mentions_no_sample(description: str) -> bool:
+    return re.search(_NO_SAMPLE, folded(description)) is not None
+
+
+def _as_regex(pattern: str) -> str:
+    pieces = re.split(r"\*+", folded(pattern))
+    return r"\w*".join(re.escape(piece) for piece in pieces)
+
+
+@dataclass
+class Patterns:
+    """Words that put a description in a category.
+
+    The highest priority wins, then the word that comes first, then the longest.
+
+    >>> patterns = Patterns()
+    >>> patterns.add("fine", ["clay", "silt*"])
+    >>> patterns.add("coarse", ["sand", "gravel"])
+    >>> patterns.matches("Sandy clay with gravel")
+    ['fine', 'coarse']
+    """
+
+    rules: list[tuple[str, re.Pattern[str], int]] = field(default_factory=list)
+
+    def add(self, category: str, patterns: Iterable[str], priority: int = 0) -> None:
+        if words := sorted(map(_as_regex, filter(folded, patterns)), key=len, reverse=True):
+            regex = re.compile(rf"(?<!\w)(?:{'|'.join(words)})(?!\w)")
+            self.rules.append((category, regex, priority))
+
+    def matches(self, description: str) -> list[str]:
+        """The categories whose words occur, the winner first."""
+        text = folded(description)
+        found = [
+            (-priority, match.start(), -match.end(), category)
+            for category, regex, priority in self.rules
+            if (match := regex.search(text))
+        ]
+        return [entry[-1] for entry in sorted(found)]
+
+
+def draft_groups(descriptions: Iterable[str]) -> dict[str, str]:
+    """A first guess at each description's category: "" where there is none.
+
+    Site investigators write the main material in capitals, and drillers write it first.
+
+    >>> list(draft_groups(["Lenses of sand in firm CLAY", "gravel with clay", "drift"]).values())
+    ['clay', 'gravel', '']
+    """
+    patterns = Patterns()
+    for category, words in USUAL_GROUPS.items():
+        patterns.add(category, words, priority=category == "fill")
+    draft = {}
+    for text in descriptions:
+        capitals = " ".join(word for word in re.findall(r"\w+", text) if word.isupper())
+        draft[text] = [*(patterns.matches(capitals) or patterns.matches(text)), ""][0]
+    return draft

@@ -1,0 +1,127 @@
+"""The ground level of each hole."""
+
+import numpy as np
+
+from geomarkov.data.ground import interpolate_ground
+from geomarkov.data.messages import InputError
+from geomarkov.data.types import FloatArray, IntArray
+from geomarkov.io.reading.crs import METRES
+from geomarkov.load.cleaning.intervals import ROUNDING
+from geomarkov.load.cleaning.problems import Kind, Rows
+from geomarkov.load.holes import Holes
+from geomarkov.load.levels import Units, per_hole
+from geomarkov.load.reading import Reading
+from geomarkov.load.tables import Tables
+
+DEM_MISMATCH = 5.0  # metres, typically, beyond which the logs and the DEM have different datums
+HIGH_GROUND = 30.0  # metres; if all other holes are this high and more, 0 means "not measured"
+
+
+def stated_ground(
+    reading: Reading, tables: Tables, rows: Rows, holes: Holes, units: Units, z_is_ground: bool
+) -> FloatArray:
+    """For each kept row, the level in a column or in the geometry, in the map's unit."""
+    places = [tables.collars, tables.main] if tables.collars else [tables.main]
+    if located := reading.column_in(places, "ground", "ground", "top_elevation"):
+        table, column = located
+        if table is tables.collars and holes.collar is not None:
+            used = holes.collar[np.unique(holes.hole, return_index=True)[1]]
+            values = reading.numbers(table.select(used), column, holes.origins)[holes.hole]
+        else:
+            values = reading.numbers(table, column, rows)[holes.kept]
+        return values * units.factor("elevation_unit", table, column)
+    if z_is_ground and reading.data.ground is None and np.nan_to_num(holes.z).any():
+        reading.notes.say("The ground level is taken from the z of the points.")
+        return holes.z * units.factor("elevation_unit", tables.main, "z")
+    return np.full(len(holes.kept), np.nan)
+
+
+def _spread(values: FloatArray, hole: IntArray) -> FloatArray:
+    return np.nan_to_num(per_hole(values, hole, "max") - per_hole(values, hole, "min"))
+
+
+def _at_collar(levels: FloatArray, holes: Holes, depths: FloatArray | None) -> FloatArray:
+    """Levels that change down most holes are those of each interval's top, middle or bottom."""
+    hole, tolerance = holes.hole, ROUNDING / holes.placement.metres
+    several = np.bincount(hole) > 1
+    if (_spread(levels, hole) > tolerance).sum() <= several.sum() / 2:
+        return levels
+    if depths is None:
+        return np.full(len(levels), np.nan)
+    choices = [levels + depths @ np.array([1 - share, share]) for share in (0, 0.5, 1)]
+    return min([levels, *choices], key=lambda one: _spread(one, hole).sum())
+
+
+def _from_dem(reading: Reading, holes: Holes, collars: FloatArray, known: FloatArray) -> FloatArray:
+    from geomarkov.io.surfaces import sample_raster
+
+    data, placement = reading.data, holes.placement
+    assert data.dem is not None
+    levels = sample_raster(data.dem, collars, placement.wkt)
+    levels *= METRES[data.dem_unit] / placement.metres if data.dem_unit else 1
+    if np.isnan(levels).all():
+        raise InputError(f"{data.dem.name} has no value at any hole. Check its extent and CRS.")
+    if data.dem_unit is None and placement.unit != "m":
+        reading.notes.warn(
+            f"The values of {data.dem.name} are taken to be in {placement.unit}, like the map. "
+            "If they are metres, add --dem-unit m."
+        )
+    difference = (known - levels)[np.isfinite(known - levels)]
+    if len(difference) and np.median(np.abs(difference)) > DEM_MISMATCH / placement.metres:
+        reading.notes.warn(
+            f"The holes' ground levels and {data.dem.name} typically differ by "
+            f"{np.median(np.abs(difference)):.3g} {placement.unit}. Check their datums, and their "
+            "units: --elevation-unit and --dem-unit."
+        )
+    return levels
+
+
+def ground_levels(
+    reading: Reading,
+    holes: Holes,
+    collars: FloatArray,
+    stated: FloatArray,
+    ends: FloatArray,
+    are_depths: bool,
+) -> FloatArray:
+    """Each hole's ground: as stated, else from the DEM, else from the holes round it.
+
+    `ends` are each kept row's top and bottom, as depths or as elevations.
+    """
+    problems, origins, metres = reading.problems, holes.origins, holes.placement.metres
+    stated = _at_collar(stated, holes, ends if are_depths else None)
+    others = stated[np.isfinite(stated) & (stated != 0)]
+    if len(others) and others.min() > max(HIGH_GROUND / metres, 2 * np.ptp(others)):
+        zero = np.unique(holes.hole[stated == 0])
+        problems.add(Kind.PLACEHOLDER, origins, zero, "the ground is 0")
+        stated = np.where(stated == 0, np.nan, stated)
+    ground, spread = per_hole(stated, holes.hole, "median"), _spread(stated, holes.hole)
+    varying = spread > ROUNDING / metres
+    problems.add(Kind.VARYING_GROUND, origins, varying, lambda i: f"{spread[i]:.6g} apart")
+
+    lacking = np.isnan(ground)
+    source = np.full(len(ground), "nearby collars", dtype=object)
+    if reading.data.dem is not None:
+        levels = _from_dem(reading, holes, collars, ground)
+        ground[lacking] = levels[lacking]
+        source[np.isfinite(levels)] = reading.data.dem.name
+    known = np.isfinite(ground)
+    if not known.any() and are_depths:
+        reading.notes.warn(
+            "No ground level was found, so the ground is flat at 0 and elevations are minus the "
+            "depth. Name its column with --ground, or give a raster with --dem."
+        )
+        return np.zeros(len(ground))
+    if known.any() and not known.all():
+        around = np.column_stack([collars[known], ground[known]])
+        ground[~known] = interpolate_ground(around, collars[~known])
+    if not are_depths:
+        ground[lacking] = np.fmax(ground, per_hole(ends[:, 0], holes.hole, "max"))[lacking]
+    if lacking.all():
+        origin = reading.data.dem.name if reading.data.dem else "the top of each log"
+        reading.notes.say(f"The ground level is taken from {origin}.")
+        lacking = ~known & known.any()
+    problems.add(
+        Kind.MISSING_GROUND, origins, lacking, lambda i: f"{ground[i]:.2f} from {source[i]}"
+    )
+    return ground

@@ -1,0 +1,111 @@
+"""From the `[data]` table to a site."""
+
+import shapely
+
+from geomarkov.data.messages import InputError, Notes, listing
+from geomarkov.data.site import Site
+from geomarkov.io.reading.files import existing, is_raster
+from geomarkov.io.tprogs.kinds import redirecting
+from geomarkov.load.categories import HOW_TO_GROUP
+from geomarkov.load.cleaning.problems import Problems
+from geomarkov.load.form import log_columns
+from geomarkov.load.legend import Given, site_without_data
+from geomarkov.load.levels import find_ends
+from geomarkov.load.logs import read_logs
+from geomarkov.load.map import read_polygons, read_raster, read_samples
+from geomarkov.load.places import geometry_of
+from geomarkov.load.reading import COLUMNS, Reading
+from geomarkov.load.tables import Tables, open_tables
+from geomarkov.project.data import CategorySettings, DataSettings
+
+MANY_IN_LOGS = 15  # categories; more are most likely descriptions
+_FOR_LOGS = ("top", "bottom", "z", "ground", "vertical", "depth_unit", "collars", "survey")
+_PLAINEST = {"category": "facies"}
+
+
+def load_site(
+    data: DataSettings | None, categories: dict[str, CategorySettings], notes: Notes
+) -> tuple[Site, DataSettings | None]:
+    """The site, and the settings with every guess written out.
+
+    What is mended or left out is counted in `notes`.
+    """
+    if data is None:
+        return site_without_data(categories, notes), None
+    # Notes wait until the data are accepted, so that a refusal is one message.
+    said: list[tuple[str, str]] = []
+    reading = Reading(data, Notes(listener=lambda kind, text: said.append((kind, text))))
+    try:
+        site = read_site(reading, categories)
+    except InputError as error:
+        raise first_error(reading.problems) or error from None
+    if refusal := first_error(reading.problems):
+        raise refusal
+    said += [(kind.severity, summary) for kind, summary in reading.problems.summaries()]
+    for severity, text in said:
+        (notes.say if severity == "note" else notes.warn)(text)
+    return site, reading.resolved
+
+
+def first_error(problems: Problems) -> InputError | None:
+    errors = (one for one in problems.found if one.kind.severity == "error")
+    return next((InputError(f"{one.source}: {one.detail}.") for one in errors), None)
+
+
+def read_site(reading: Reading, given: Given) -> Site:
+    """The site. Its problems are left in `reading`, even those that are errors."""
+    path = existing(reading.data.path)
+    if is_raster(path):
+        site = read_raster(reading, given)
+    else:
+        with redirecting(path):
+            tables = open_tables(reading)
+            site = _read_tables(reading, tables, given)
+        for doubt in (doubt for table in tables if table is not None for doubt in table.doubts):
+            reading.notes.warn(doubt)
+    if reading.data.spacing and "spacing" not in reading.found:
+        raise InputError(f"data.spacing is for polygons, and {path.name} has none. Remove it.")
+    names = site.categories.names
+    if len(names) < 2:
+        raise InputError(
+            f'{path.name} has a single category, "{names[0]}", and at least two are needed. '
+            "If they are in another column, name it with --category."
+        )
+    _describe(reading, site)
+    if unused := [key for key in _FOR_LOGS if site.logs is None and getattr(reading.data, key)]:
+        reading.notes.warn(f"{path.name} is read as a map, which has no use for {listing(unused)}.")
+    return site
+
+
+def _read_tables(reading: Reading, tables: Tables, given: Given) -> Site:
+    table = tables.main
+    shapes = geometry_of(reading, table) if tables.collars is None else None
+    dimension = 0 if shapes is None else shapely.get_dimensions(shapes).max()
+    if shapes is not None and dimension == 2:
+        return read_polygons(reading, table, shapes, given)
+    ends = find_ends(reading, table) if dimension == 1 else log_columns(reading, tables)
+    if dimension == 1 and not (any(ends or ()) or shapely.has_z(shapes).any()):
+        raise InputError(
+            f"{table.label} holds lines without elevations. Give points, polygons or 3-D lines."
+        )
+    if ends is None:
+        return read_samples(reading, table, given)
+    return read_logs(reading, tables, ends, given)
+
+
+def _describe(reading: Reading, site: Site) -> None:
+    notes, count = reading.notes, len(site.categories)
+    guessed = {key: reading.found[key] for key in COLUMNS if key in reading.found}
+    if unusual := [f'{k} "{v}"' for k, v in guessed.items() if v != _PLAINEST.get(k, k)]:
+        notes.say(f"Columns recognized: {', '.join(unusual)}.")
+    if site.logs is not None:
+        amount = f"{len(site.logs.names):,} holes with {len(site.logs):,} intervals"
+    else:
+        amount = f"a map with {len(site.positions):,} samples"
+    names = listing(site.categories.names, most=12)
+    notes.say(f"Read {amount} in {count} categories: {names}.")
+    if site.logs is not None and count > MANY_IN_LOGS:
+        notes.warn(
+            f"{count} categories are many for logs: each needs enough beds to be measured. "
+            f"{HOW_TO_GROUP}."
+        )

@@ -1,0 +1,1 @@
+"""From a loaded site to a problem: grid, units, trend and model."""

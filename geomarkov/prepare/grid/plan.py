@@ -1,0 +1,137 @@
+"""The grid seen from above: what it covers, and where its columns lie."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geomarkov.data.frame import Frame
+from geomarkov.data.messages import InputError
+from geomarkov.data.rounding import leading_power, round_up
+from geomarkov.data.site import Site
+from geomarkov.data.types import BoolArray
+from geomarkov.prepare.grid.terrain import Terrain
+from geomarkov.project.grid import GridSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The rectangle to fill with columns, and the area in it that is active."""
+
+    frame: Frame  # from the rectangle's corner
+    size: tuple[float, float]
+    area: Any = None  # a shapely geometry; None is the whole rectangle
+    cell: tuple[float, float] | None = None  # if the rectangle is a whole number of given cells
+    touching: bool = False  # whether a column is active if any of it is in the area
+    centred: bool = True
+
+    @property
+    def covered(self) -> float:
+        return self.size[0] * self.size[1] if self.area is None else self.area.area
+
+    def counts(self, cell: tuple[float, float]) -> tuple[float, float]:
+        strike, dip = (np.ceil(np.round(np.divide(self.size, cell), 6)).clip(1)).tolist()
+        return strike, dip
+
+    def columns(self, cell: tuple[float, float]) -> tuple[Frame, BoolArray]:
+        """The grid's frame, and which of its (dip, strike) columns are active."""
+        counts = np.array(self.counts(cell), dtype=np.int64)
+        frame = self.frame
+        if self.cell is None:
+            spare = (counts * cell - self.size) / 2 * (self.centred, 1)
+            easting, northing = frame.to_map(-spare).tolist()
+            frame = Frame(easting, northing, frame.azimuth)
+        if self.area is None:
+            return frame, np.ones(counts[::-1], dtype=bool)
+        import shapely
+
+        area = self.area.buffer(math.hypot(*cell) / 2) if self.touching else self.area
+        shapely.prepare(area)
+        active = np.empty(counts[::-1], dtype=bool)
+        strike = (np.arange(counts[0]) + 0.5) * cell[0]
+        for row in range(counts[1]):
+            centres = frame.to_map(
+                np.column_stack([strike, np.full(counts[0], (row + 0.5) * cell[1])])
+            )
+            active[row] = shapely.intersects_xy(area, *centres.T)
+        return frame, active
+
+
+def default_margin(site: Site) -> float:
+    """A tenth of the data's diagonal. A lone hole gets its own length, or a lone sample 100."""
+    if len(site.positions) > 1:
+        margin = math.hypot(*np.ptp(site.positions, axis=0)) / 10
+    else:
+        margin = 100.0 if site.logs is None else float(site.logs.thickness.sum())
+    return round_up(margin, 10.0 ** (leading_power(margin) - 2))
+
+
+def plan_of(settings: GridSettings, site: Site, terrain: Terrain) -> Plan:
+    """`settings` have their azimuth, and their margin if the data's hull is to be covered."""
+    azimuth = settings.azimuth or 0.0
+    if terrain.line is not None:
+        return Plan(Frame(), (terrain.line.length, 1e-3), centred=False)
+    area = None
+    if settings.boundary is not None:
+        from geomarkov.io.shapes import read_area
+
+        area = read_area(settings.boundary, site.crs)
+    if settings.like is not None:
+        return like_plan(settings.like, site, area)
+    if settings.counts is not None and settings.cell is not None:
+        cell = settings.cell[0], settings.cell[1]
+        size = settings.counts[0] * cell[0], settings.counts[1] * cell[1]
+        origin = settings.origin or (0.0, 0.0)
+        return Plan(Frame(origin[0], origin[1], azimuth), size, area, cell)
+    if area is None and not site.has_data:
+        raise InputError(
+            "There are no data to lay a grid over. Give the data's file as [data] path, or for "
+            "a run without data give cell and counts under [grid]."
+        )
+    import shapely
+
+    touching = area is None
+    if area is None:
+        points = site.positions
+        if site.logs is not None:  # inclined holes end elsewhere
+            points = np.vstack([points, site.logs.bottom[:, :2]])
+        line = shapely.linestrings(np.vstack([points, points[:1]]))
+        area = shapely.convex_hull(line).buffer(max(settings.margin or 0.0, 1e-3), quad_segs=32)
+    turned = Frame(azimuth=azimuth).to_frame(shapely.get_coordinates(area))
+    easting, northing = Frame(azimuth=azimuth).to_map(turned.min(axis=0)).tolist()
+    strike, dip = np.ptp(turned, axis=0).tolist()
+    return Plan(Frame(easting, northing, azimuth), (strike, dip), area, touching=touching)
+
+
+def like_plan(path: Path, site: Site, area: Any = None) -> Plan:
+    from geomarkov.io.surfaces import open_raster
+
+    with open_raster(path) as raster:
+        a, b, west, d, e, north = tuple(raster.transform)[:6]
+        width, height = raster.width, raster.height
+    if not shares_crs(path, site):
+        raise InputError(
+            f"{path.name} is in another CRS than the run, so cells cannot match its pixels. "
+            "Give its CRS with --crs if that is a projected one, or reproject the raster."
+        )
+    cell = math.hypot(a, d), math.hypot(b, e)
+    if abs(a * b + d * e) > 1e-9 * cell[0] * cell[1]:
+        raise InputError(f"{path.name} has skewed pixels, which cells cannot match. Warp it first.")
+    if a * e - b * d < 0:  # rows run against the dip axis, as usual
+        west, north = west + b * height, north + e * height
+    azimuth = round(math.degrees(math.atan2(-d, a)), 9) % 360
+    return Plan(Frame(west, north, azimuth), (width * cell[0], height * cell[1]), area, cell)
+
+
+def shares_crs(path: Path, site: Site) -> bool:
+    from geomarkov.io.reading.crs import declared_crs
+    from geomarkov.io.surfaces import open_raster
+
+    with open_raster(path) as raster:
+        own = declared_crs(raster.crs.to_wkt() if raster.crs else None)
+    run = declared_crs(site.crs)
+    if own is None or run is None:
+        return True
+    return own.equals(run, ignore_axis_order=True) or (own.to_epsg() or 0) == run.to_epsg()

@@ -1,0 +1,204 @@
+"""The lateral fit as a step of a run: its prior, its floor, and what it says."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geomarkov.data.messages import Notes
+from geomarkov.data.rounding import rounded
+from geomarkov.data.site import Site
+from geomarkov.data.types import FloatArray
+from geomarkov.model.balance import with_lengths
+from geomarkov.model.lateral import Lateral, Prior, assumed, find_anisotropy, fit_lateral
+from geomarkov.model.neighbours import Neighbours, find_neighbours
+from geomarkov.model.scales import slope_share
+from geomarkov.model.vertical import fit_vertical, seen_contacts
+from geomarkov.stats.proportions import proportions as observed_proportions
+from geomarkov.trend.at_data import Trend
+
+# Sedimentary bodies are typically tens of times wider than thick.
+WIDTH_OVER_THICKNESS = 30.0
+# The least mean length in cells, where the data leave it open. Lengths are exponentially
+# distributed, so a mean of three cells is still mostly single cells.
+CELLS_IN_LOGS, CELLS_ON_MAPS, FEWEST_CELLS = 8.0, 6.0, 3.0
+# Lengths with a smaller relative error than this are kept however few cells they span.
+SHARP = 0.1
+# The share of lateral contacts that ignores the vertical succession.
+DISORDER = 0.1
+
+
+def lateral_prior(vertical: FloatArray | None, proportions: FloatArray, spacing: float) -> Prior:
+    """From the vertical contacts by Walther's law; on a map, from disorder."""
+    off = 1 - np.eye(len(proportions))
+    if vertical is None:
+        return Prior(np.outer(proportions, proportions) * off, 2 * spacing, 1.5, 0.4, 1.0)
+    contacts = np.maximum(vertical + vertical.T, 0.0) / 2
+    beds = contacts.sum(axis=1)
+    disorder = np.outer(beds, beds) * off
+    guess = (1 - DISORDER) * contacts / contacts.sum() + DISORDER * disorder / disorder.sum()
+    return Prior(guess, WIDTH_OVER_THICKNESS / beds.sum(), 1.0, 0.35, 0.7)
+
+
+def every_share(site: Site) -> FloatArray:
+    """The proportions in the data, with a trace of each category that they lack."""
+    proportions = np.maximum(observed_proportions(site), 1e-5)
+    return proportions / proportions.sum()
+
+
+def transferred(found: Lateral, theirs: FloatArray, ours: FloatArray) -> Lateral:
+    """A chain learnt elsewhere, with its mean lengths kept as far as our proportions allow."""
+    guess = found.contacts * np.outer(ours / theirs, ours / theirs)
+    contacts = with_lengths(guess, theirs / found.contacts.sum(axis=1), ours)
+    return found._replace(
+        contacts=contacts / contacts.sum(), lengths=found.lengths / contacts.sum()
+    )
+
+
+def estimate_azimuth(site: Site, notes: Notes, trend: Trend | None = None) -> float | None:
+    pairs = find_neighbours(site, trend)
+    found = None
+    if pairs is not None:
+        proportions = every_share(site)
+        vertical = None
+        if site.logs is not None:
+            total = fit_vertical(site.logs, proportions).sum()
+            vertical = total * seen_contacts(site.logs, proportions)
+        prior = lateral_prior(vertical, proportions, pairs.spacing)
+        found = find_anisotropy(pairs, proportions, prior)
+        if found is None and trend is not None and site.logs is None:
+            # A map's local proportions can take up its whole grain.
+            found = find_anisotropy(replace(pairs, expected=None), proportions, prior)
+    if found is None:
+        if site.has_data:
+            notes.say(
+                f"{'Apart from the local proportions, the' if trend else 'The'} data show no "
+                "direction in which bodies are longer, so they are taken to be equally long in "
+                "all directions. If you know the direction, give --azimuth."
+            )
+        return None
+    # A grid along the map's axes needs no resampling, so it is worth a few degrees.
+    square = 90 * round(found.azimuth / 90)
+    azimuth = square if abs(square - found.azimuth) < max(3, found.error) else round(found.azimuth)
+    notes.say(
+        f"Bodies are longest along azimuth {azimuth % 180}° (standard error "
+        f"{max(found.error, 1):.0f}°), as estimated from the data."
+    )
+    return float(azimuth % 180)
+
+
+@dataclass(frozen=True, eq=False)
+class LateralTask:
+    site: Site  # whose pairs are fitted
+    trend: Trend | None
+    proportions: FloatArray
+    vertical: FloatArray | None  # contacts per unit length
+    cell: FloatArray  # along strike and dip
+    azimuth: float
+    ratio: float | None  # of dip to strike lengths; None to fit it
+    broad: tuple[float, float] | None  # share and scale; None to fit them
+    keep_contacts: bool = False  # scale the vertical chain and change nothing else
+
+
+def fit_plan(task: LateralTask, notes: Notes) -> Lateral:
+    """The lateral chain, kept long enough for the cells unless the data say otherwise."""
+    pairs = find_neighbours(task.site, task.trend)
+    cell = task.cell
+    if task.ratio == 1 or (pairs is not None and pairs.on_a_line):
+        cell = np.full(2, cell.min())
+    size = float(np.sqrt(cell.prod()))
+    if pairs is not None:
+        pairs = pairs.select(np.hypot(*pairs.offsets.T) > min(cell.min(), pairs.spacing) / 4)
+    prior = lateral_prior(task.vertical, task.proportions, pairs.spacing if pairs else 5 * size)
+    if task.keep_contacts and task.vertical is not None:
+        contacts = np.maximum(task.vertical + task.vertical.T, 0.0)
+        prior = prior._replace(contacts=contacts, category_spread=0.0, contact_spread=0.0)
+
+    def fit(pairs: Neighbours, cells: float) -> Lateral:
+        floored = prior._replace(shortest=cells * size)
+        return fit_lateral(
+            pairs,
+            task.proportions,
+            floored,
+            azimuth=task.azimuth,
+            ratio=task.ratio,
+            broad=task.broad,
+        )
+
+    is_map = task.site.logs is None
+    least = CELLS_ON_MAPS if is_map else CELLS_IN_LOGS
+    if not pairs:
+        found, pairs = _floored(assumed(prior, task.ratio), task, cell, least), None
+    elif is_map and pairs.spacing < 1.5 * size:
+        found = fit(pairs, 0.3)  # the samples are as close as the cells
+    else:
+        if is_map and task.trend is not None and task.ratio is None:
+            # What the local proportions leave has the map's grain, unless it shows another.
+            strike, dip = fit(replace(pairs, expected=None), 1.0).lengths
+            prior = prior._replace(ratio=dip / strike)
+        found = fit(pairs, 1.0)
+        trusted = found.resolved and (is_map or task.trend is None)
+        if trusted:
+            least = 0.0 if found.spread < SHARP and not found.share else least / 2
+        elif task.trend is None:
+            # Here the chain alone spreads each datum, so it may not outreach what the pairs allow.
+            allowed = np.sqrt(found.lengths.prod()) * np.exp(2 * found.spread)
+            least = float(np.clip(max(allowed, pairs.spacing / 3) / size, FEWEST_CELLS, least))
+        if np.sqrt(found.lengths.prod()) * slope_share(found.share, found.scale) < least * size:
+            found = fit(pairs, least)
+        floored = _floored(found, task, cell, least)
+        kept = bool((floored.lengths < 1.25 * found.lengths).all())
+        found = floored._replace(resolved=found.resolved and kept)
+    _tell(found, task, pairs, notes)
+    return found
+
+
+def _floored(found: Lateral, task: LateralTask, cell: FloatArray, cells: float) -> Lateral:
+    lengths = found.lengths * max(1.0, (cells * cell / found.lengths).max())
+    if task.ratio is None:
+        lengths = np.maximum(found.lengths, cells * cell)
+    own = task.proportions / found.contacts.sum(axis=1)
+    shortest = cells / 2 * (cell / lengths).max()
+    if task.keep_contacts or own.min() >= shortest:
+        return found._replace(lengths=lengths)
+    contacts = with_lengths(found.contacts, np.maximum(own, shortest), task.proportions)
+    return found._replace(contacts=contacts / contacts.sum(), lengths=lengths / contacts.sum())
+
+
+def _tell(found: Lateral, task: LateralTask, pairs: Neighbours | None, notes: Notes) -> None:
+    unit = task.site.unit
+    strike, dip = (f"{rounded(length, 3):g} {unit}" for length in found.lengths)
+    size = (
+        f"{strike} long" if strike == dip else f"{dip} long along the azimuth and {strike} across"
+    )
+    data = "holes" if task.site.logs is not None else "samples"
+    change = "Set mean_length under [model.strike] and [model.dip] if you know better."
+    beside = "Beside the local proportions, bodies" if task.trend is not None else "Bodies"
+    if found.resolved:
+        error = f"{max(found.spread, 0.01):.0%}"
+        notes.say(
+            f"{beside} are on average {size} (standard error {error}), as fitted to the {data}."
+        )
+        if (
+            (found.lengths < 2 * task.cell).any()
+            and pairs
+            and pairs.spacing > 1.5 * task.cell.min()
+        ):
+            notes.warn(
+                "Bodies are less than two cells long, so realizations will look speckled in plan. "
+                "Use smaller cells."
+            )
+    elif pairs is None:
+        why = f"No two {data} can be compared" if task.site.has_data else "There are no data"
+        notes.warn(f"{why}, so lateral lengths are assumed: bodies are {size}. {change}")
+    else:
+        where = " beyond what the local proportions explain" if task.trend is not None else ""
+        notes.warn(
+            f"The {data}, about {rounded(pairs.spacing, 2):g} {unit} from each other, are too "
+            f"far apart or too few to show how long bodies are{where}. Lateral lengths are "
+            f"assumed: on average {size}. {change}"
+        )
+    if found.share and task.broad is None:
+        notes.say(
+            f"The {data} show two scales of lateral correlation: {found.share:.0%} of the "
+            f"variability reaches {found.scale:.0f} times as far as the rest."
+        )

@@ -1,0 +1,193 @@
+"""From a project to a problem that can be simulated, with every choice made and said."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geomarkov.data.conditioning import Conditioning, condition
+from geomarkov.data.grid import Grid
+from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.reshape import flatten, flattened, within
+from geomarkov.data.rounding import rounded
+from geomarkov.data.section import SectionLine
+from geomarkov.data.site import Site
+from geomarkov.data.types import CellArray, FloatArray, ShareArray
+from geomarkov.load.legend import site_without_data
+from geomarkov.prepare import choices
+from geomarkov.prepare.domains import Domain, FitInputs, split
+from geomarkov.prepare.grid.lay import lay_grid
+from geomarkov.prepare.grid.terrain import Terrain, sources_text
+from geomarkov.prepare.orientation import oriented
+from geomarkov.prepare.section import section_site
+from geomarkov.prepare.simulators import simulator_of
+from geomarkov.prepare.start import read_start
+from geomarkov.prepare.trend.resolve import TrendStudy, resolve_local
+from geomarkov.project.schema import Project
+from geomarkov.simulate.interface import Problem, Simulator
+from geomarkov.trend.at_data import Trend
+
+
+@dataclass(frozen=True, eq=False)
+class GriddedSite:
+    """A project as far as its grid."""
+
+    project: Project
+    site: Site  # in true elevations; on a section, at (distance, 0)
+    terrain: Terrain
+    grid: Grid
+    azimuth: float | None  # None if bodies are round in plan
+    study: TrendStudy
+
+
+@dataclass(frozen=True, eq=False)
+class RunPlan:
+    project: Project  # resolved: preparing it again gives the same problem
+    site: Site
+    terrain: Terrain
+    problem: Problem  # the whole grid, with the main model
+    parts: tuple[Domain, ...]  # what is simulated: the zones, then the rest
+    start: CellArray | None
+
+
+def prepare(
+    project: Project, notes: Notes, site: Site | None = None, extent: Site | None = None
+) -> RunPlan:
+    """`site` stands in for the project's data, and `extent` is a site for the grid to cover."""
+    return settle(lay_out(project, notes, site, extent), notes)
+
+
+def lay_out(
+    project: Project,
+    notes: Notes,
+    site: Site | None = None,
+    extent: Site | None = None,
+    study: TrendStudy | None = None,
+) -> GriddedSite:
+    """`study` is that of an earlier call with the same site, which spares learning it again."""
+    choices.check_combination(project)
+    if site is None and project.data is None:
+        site = site_without_data(choices.named_categories(project), notes)
+    elif site is None:
+        from geomarkov.load.site import load_site  # pandas is slow to import
+
+        site, data = load_site(project.data, choices.named_categories(project), notes)
+        project = project.changed(data=data)
+    project = choices.with_reach(choices.with_categories(project, site))
+    terrain = Terrain(site.crs, site.unit, project.data)
+    if project.section is not None:
+        section, site, _ = section_site(project.section, site, notes)
+        extent = extent and section_site(section, extent, Notes())[1]
+        project = project.changed(section=section)
+        terrain = replace(terrain, line=SectionLine.through(np.array(section.line)))
+    if study is None or study.site is not site:
+        study = TrendStudy(site, project.local_proportions)
+    project, azimuth = choices.grid_choices(project, study, notes)
+    settings, grid = lay_grid(project.grid, extent or site, terrain, notes)
+    return GriddedSite(project.changed(grid=settings), site, terrain, grid, azimuth, study)
+
+
+def fit_inputs(laid: GriddedSite, notes: Notes) -> tuple[Project, FitInputs]:
+    """Add the local proportions: all that the models are fitted to."""
+    grid = laid.grid
+    flat = flattened(laid.site, grid)
+    data = _conditioning(flat, grid, notes)
+    if grid.vertical == "surfaces":  # what lies beyond them is another unit
+        flat = within(flat, grid)
+    project, shares, trend = _local_proportions(laid, flat, notes)
+    return project, FitInputs(flat, grid, data, shares, trend, laid.azimuth, laid.terrain)
+
+
+def settle(laid: GriddedSite, notes: Notes) -> RunPlan:
+    """Add the local proportions and the models."""
+    grid = laid.grid
+    project, setting = fit_inputs(laid, notes)
+    project, problem, parts = split(project, setting, notes)
+    if project.orientation is not None:
+        parts = oriented(parts, project.orientation, grid, laid.terrain, notes)
+    start = None
+    if project.start is not None:
+        start = read_start(project.start, grid, laid.site.categories, laid.terrain, notes)
+        project = project.changed(finish=project.finish or "quench")
+    return RunPlan(project, laid.site, laid.terrain, problem, parts, start)
+
+
+def simulator_for(prepared: RunPlan, notes: Notes) -> Simulator:
+    return simulator_of(prepared.project, prepared.parts, prepared.start, notes)
+
+
+def _local_proportions(
+    laid: GriddedSite, flat: Site, notes: Notes
+) -> tuple[Project, ShareArray | None, Trend | None]:
+    """Also the trend at the data, in the grid's `up` coordinate."""
+    study, grid = laid.study, laid.grid
+    if grid.vertical == "surfaces":
+        study, grid = TrendStudy(flat, study.settings), grid.flat
+    site = study.site
+    settings, shares, trend = resolve_local(study, grid, notes)
+    if trend is not None and site.logs is not None:
+        samples = trend.samples
+        points = flatten(samples.points, site.logs.collars[samples.group], grid)
+        trend = replace(trend, samples=replace(samples, points=points))
+    return laid.project.changed(local_proportions=settings), shares, trend
+
+
+def _conditioning(site: Site, grid: Grid, notes: Notes) -> Conditioning:
+    """The data in active cells. What is left out, or in dispute, is said."""
+    in_box = condition(site, grid)
+    data = in_box.select(grid.active.ravel()[in_box.cells])
+    if not site.has_data:
+        return data
+    if not len(data):
+        low, high = grid.elevation(grid.edges[[0, -1]])
+        raise InputError(
+            f"No datum lies in an active cell. The cells lie from {low.min():g} up to "
+            f"{high.max():g} {site.unit}. Check the grid's origin, top and bottom, and the DEM."
+        )
+    _say_left_out(site, grid, in_box, notes)
+    if disputed := int(data.disputed.sum()):
+        notes.warn(
+            f"In {disputed:,} of the {len(data):,} cells with data, the data disagree or are "
+            f"uncertain ({sources_text(site, data.source[data.disputed])}). Each realization "
+            "draws such a cell from their shares."
+        )
+    return data
+
+
+def _say_left_out(site: Site, grid: Grid, in_box: Conditioning, notes: Notes) -> None:
+    if site.logs is not None:
+        points, groups = (site.logs.top + site.logs.bottom) / 2, site.logs.hole
+    else:
+        assert site.samples is not None
+        points, groups = site.samples.points, site.samples.group
+    column = grid.column_at(points)
+    outside = (column < 0) | ~grid.active.any(axis=0).ravel()[column]
+    if outside.any():
+        notes.warn(
+            f"Data of {sources_text(site, groups[outside])} lie outside the grid's area. They "
+            "inform the model, but fix no cell."
+        )
+    if site.logs is None:
+        return
+    cut = (site.logs.top[:, 2] > grid.edges[-1] + 1e-6) | (
+        site.logs.bottom[:, 2] < grid.bottom - 1e-6
+    )
+    in_area = grid.active.any(axis=0).ravel()[in_box.cells % grid.active[0].size]
+    masked = in_area & ~grid.active.ravel()[in_box.cells]
+    if (cut & ~outside).any() or masked.any():
+        holes = np.concatenate([groups[cut & ~outside], in_box.source[masked]])
+        reason = _collar_excess(site.logs.collars[holes], grid, site.unit)
+        notes.warn(
+            f"Parts of {sources_text(site, holes)} lie above the ground or the grid's top, or "
+            f"below its bottom, and fix no cell.{reason}"
+        )
+
+
+def _collar_excess(collars: FloatArray, grid: Grid, unit: str) -> str:
+    """A DEM has its own ground, which is the usual reason for logs that start in the air."""
+    if grid.ground is None or grid.datum is not None:  # flattened collars are no elevations
+        return ""
+    column = grid.column_at(collars)
+    excess = (collars[:, 2] - grid.ground.ravel()[column])[column >= 0].max(initial=0)
+    if excess < grid.cell[2] / 2:
+        return ""
+    return f" Their collars are up to {rounded(excess, 2):g} {unit} above the DEM at their cells."

@@ -1,0 +1,1 @@
+"""The step that settles the local proportions."""

@@ -1,0 +1,39 @@
+"""The `[local_proportions]` table of a project file."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from geomarkov.project.table import ProjectPath, ProjectTable
+
+
+class LocalSettings(ProjectTable):
+    """How the categories' proportions vary with depth and across the site."""
+
+    source: Literal["auto", "data", "rasters", "none"] = Field(
+        default="auto",
+        description='"data" learns them, "rasters" takes them from `rasters`, and "none" is one '
+        'stationary chain, as in T-PROGS. "auto" takes the rasters if there are any, and else '
+        "learns them if that predicts held-out data better.",
+    )
+    rasters: dict[str, ProjectPath] = Field(
+        default_factory=dict,
+        description='Proportions from 0 to 1 by category, such as { sand = "sand.tif" }. '
+        "Categories without a raster share what is left.",
+    )
+    covariates: tuple[ProjectPath, ...] = Field(
+        default=(),
+        description="Rasters to learn the proportions from: terrain, geophysics, imagery.",
+    )
+    reach: float | None = Field(
+        default=None,
+        ge=0,
+        description="Distance over which a datum's own category fades into learnt proportions. "
+        "0 leaves that to the model's lateral lengths.",
+    )
+
+    @model_validator(mode="after")
+    def _rasters_are_given(self) -> Self:
+        if self.source == "rasters" and not self.rasters:
+            raise ValueError('source = "rasters" needs rasters beside it')
+        return self

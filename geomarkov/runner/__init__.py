@@ -1,0 +1,1 @@
+"""A run and its folder: engines, resuming and outputs."""

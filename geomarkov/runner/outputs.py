@@ -1,0 +1,115 @@
+"""The files of an output folder."""
+
+import json
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from geomarkov._version import __version__
+from geomarkov.data.messages import Notes
+from geomarkov.io import cells as archive
+from geomarkov.io.atomic import write_text
+from geomarkov.io.stored import FORMAT, StoredRun
+from geomarkov.prepare.steps import RunPlan
+from geomarkov.project.text import project_text
+from geomarkov.runner.engine import in_threads
+from geomarkov.runner.rasters import Encoder, probability_file, summary_rasters
+from geomarkov.simulate.combined import Finished
+from geomarkov.simulate.interface import Simulator
+
+
+def summary_of(prepared: RunPlan, shares: list[list[float]], notes: Notes) -> dict[str, Any]:
+    """The content of run.json."""
+    project, grid, found = prepared.project, prepared.problem.grid, prepared.site.categories
+    proportions = prepared.problem.model.proportions.tolist()
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "method": project.method,
+        "seed": project.seed,
+        "realizations": project.realizations,
+        "warnings": notes.warnings,
+        "choices": notes.choices,
+        "grid": {
+            "azimuth": grid.frame.azimuth,
+            "cell": list(grid.cell[: 2 if grid.is_map else 3]),
+            "counts": list(grid.shape[::-1][: 2 if grid.is_map else 3]),
+            "active_cells": grid.active_cells,
+            "vertical": grid.vertical,
+        },
+        "categories": [
+            {
+                "code": code,
+                "name": name,
+                "colour": colour,
+                "proportion": proportion,
+                "probability": probability_file(code, name),
+            }
+            for code, name, colour, proportion in zip(
+                found.codes, found.names, found.colours, proportions, strict=True
+            )
+        ],
+        "shares": shares,
+    }
+
+
+def write_summaries(
+    stage: Path, result: StoredRun, prepared: RunPlan, encoder: Encoder, workers: int
+) -> None:
+    """All but the realizations, into `stage`. `result` has its counts, grid and site at hand."""
+    text = project_text(prepared.project.changed(version=__version__), result.folder)
+    jobs: list[Callable[[], None]] = [
+        partial(_write_documents, stage, result, prepared, text),
+        partial(archive.save_arrays, stage / "cells" / "counts.npz", counts=result.counts),
+        *summary_rasters(stage, result, encoder),
+    ]
+    list(in_threads(lambda job: job(), jobs, workers))
+    archive.save_grid(stage / "cells" / "grid.npz", result.grid)
+    archive.save_site(stage / "cells" / "site.npz", result.site)
+    write_text(stage / "project.toml", text)
+    write_text(stage / "run.json", _json(result.summary))
+
+
+def _json(summary: dict[str, Any]) -> str:
+    """Indented, but with each list of numbers on one line."""
+    text = json.dumps(summary, indent=2)
+    return (
+        re.sub(r"\[\n([-+\d.e,\s]+)\]", lambda found: f"[{' '.join(found[1].split())}]", text)
+        + "\n"
+    )
+
+
+def write_convergence(path: Path, prepared: RunPlan, simulator: Simulator) -> None:
+    """How the objective fell in the first few realizations, if they were annealed."""
+    from geomarkov.plot.convergence import convergence_sheet
+    from geomarkov.plot.figure import save
+    from geomarkov.simulate.anneal.trace import trajectories
+
+    project, before = prepared.project, None
+    if isinstance(simulator, Finished):
+        before = simulator.start if project.methods()[-1].converges else None
+        simulator = simulator.finish if before else simulator.start
+    found = trajectories(prepared.problem, simulator, project.seed, project.realizations, before)
+    if found:
+        save(convergence_sheet(found), path)
+
+
+def _write_documents(stage: Path, result: StoredRun, prepared: RunPlan, text: str) -> None:
+    from geomarkov.plot.transiograms import Comparison, save_matrices
+    from geomarkov.report.page import write_report
+
+    project, problem = prepared.project, prepared.problem
+    if project.section is not None:
+        from geomarkov.runner.section_outputs import write_section
+
+        write_section(stage, result, project.section, prepared.terrain.crs)
+    if problem.grid.is_map:
+        from geomarkov.runner.map_outputs import write_map_extras
+
+        write_map_extras(stage, result, project.output.polygons)
+    one_model = not (project.zones or project.orientation or project.draw_models or project.start)
+    comparison = Comparison.of(problem.site, problem.grid, problem.model, problem.local, result)
+    save_matrices(stage, comparison.matrices(), problem.model.proportions)
+    write_report(stage / "report.html", result, comparison, text, one_model=one_model)

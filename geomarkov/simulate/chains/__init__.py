@@ -1,0 +1,1 @@
+"""The coupled chains and the single chain."""

@@ -1,0 +1,149 @@
+"""Which lags quenching looks at, and how often each contact should occur at them."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geomarkov.data.conditioning import Conditioning
+from geomarkov.data.types import BoolArray, FloatArray, IntArray, ShareArray
+from geomarkov.simulate.covariance import CellModel
+from geomarkov.simulate.support import even_sample, logged_weight
+from geomarkov.stats.margins import with_margins
+
+UP = np.array([1, 0, 0])
+HALF_CUBE = np.array([one for one in itertools.product((-1, 0, 1), repeat=3) if one > (0, 0, 0)])
+
+
+def choose_lags(model: CellModel) -> IntArray:
+    """Offsets (up, dip, strike): the axes' first, then the diagonals, then longer ones."""
+    shape = np.array(model.shape)
+    cube = HALF_CUBE[np.argsort(np.abs(HALF_CUBE).sum(axis=1), kind="stable")]
+    axes, faces = cube[:3], cube[3:9]
+    # Long bodies need long lags, but no more of them.
+    stride = np.clip(np.round(0.3 / model.decay), 1, 8).astype(np.int64)
+    longer = np.vstack(
+        [2 * axes * stride, 4 * axes * stride, 8 * axes * stride, 3 * faces * stride]
+    )
+    longer = np.vstack([(axes * stride)[(axes * stride).sum(axis=1) > 2], longer])
+    longer = longer[(2 * np.abs(longer) < shape).all(axis=1)]
+    if len(longer):
+        halves = np.sign(longer) * ((np.abs(longer) + 1) // 2)
+        longer = longer[model.closeness(halves) > 0.15]
+    lags = np.vstack([cube[(np.abs(cube) < shape).all(axis=1)], longer, *_oblique(model)])
+    return lags[np.sort(np.unique(lags, axis=0, return_index=True)[1])]
+
+
+def _oblique(model: CellModel) -> Iterator[IntArray]:
+    """The closest offsets at a few distances in plan, which turned or dipping bodies need."""
+    shape = np.array(model.shape)
+    for ring in (1, 2, 4):
+        offsets = np.mgrid[0:13, -ring : ring + 1, -ring : ring + 1].reshape(3, -1).T
+        forward = offsets @ (100, 10, 1) > 0
+        on_ring = np.abs(offsets[:, 1:]).max(axis=1) == ring
+        offsets = offsets[forward & on_ring & (2 * np.abs(offsets) < shape).all(axis=1)]
+        if len(offsets):
+            closeness = model.closeness(offsets)
+            best = offsets[closeness.argmax()]
+            if closeness.max() > 0.1 and np.count_nonzero(best) > 1:
+                yield best
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    lags: IntArray
+    joint: FloatArray  # (lags, K, K): share of the pairs; the diagonal is not used
+    model: CellModel  # of what the local proportions leave unexplained
+    trend: bool = False
+
+
+def stationary_targets(model: CellModel) -> Targets:
+    lags = choose_lags(model)
+    return Targets(lags, np.maximum(model.proportions[:, None] * model.transition(lags), 0), model)
+
+
+def local_targets(
+    model: CellModel,
+    local: ShareArray,
+    wanted: BoolArray,
+    active: BoolArray,
+    data: Conditioning,
+    lags: IntArray | None = None,
+) -> Targets:
+    """mean[m(x) m(x+h)ᵀ] + (diag(p) − mean[m mᵀ]) T(h), with the model's bed thicknesses."""
+    sample = _Sample(local.reshape(-1, local.shape[-1]), active, even_sample(wanted))
+    even = np.full(len(sample.cells), 1 / len(sample.cells))
+    beds = None
+    if model.shape[0] > 1:
+        logged = logged_weight(sample.cells, active, data)
+        beds = _contacts_upward(model, sample.joint(UP, logged))
+        model = _slowed(model, sample, logged, beds.sum())
+        # Contacts occur only where both categories may.
+        both = [sample.joint(0 * UP, weight) + 1e-9 for weight in (even, logged)]
+        beds *= both[0] / both[1]
+    if lags is None:
+        lags = choose_lags(model)
+        lags = lags[lags[:, 0] < 2]  # longer ones would shift the trend's layers
+    joint = np.array([sample.joint(lag, even) for lag in lags]).reshape(-1, *[local.shape[-1]] * 2)
+    unexplained = sample.unexplained(even)
+    joint = joint + unexplained @ model.transition(lags)
+    if beds is not None:
+        # The lags that slant through one layer must agree with the one that goes straight up.
+        slant = np.where(lags[:, 0] == 1, model.closeness(lags * (0, 1, 1)), 0)
+        joint += slant[:, None, None] * (
+            beds - sample.joint(UP, even) - unexplained @ model.transition(UP)
+        )
+    return Targets(lags, np.maximum(joint, 0), model, trend=True)
+
+
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    local: ShareArray  # (cells of the grid, K)
+    active: BoolArray
+    cells: IntArray
+
+    def joint(self, lag: IntArray, weight: FloatArray) -> FloatArray:
+        """mean[m(x) m(x + lag)ᵀ]."""
+        shape = self.active.shape
+        paired = np.ones(len(self.cells), dtype=bool)
+        for index, step, size in zip(np.unravel_index(self.cells, shape), lag, shape, strict=True):
+            paired &= (index >= -step) & (index < size - step)
+        heads = np.where(paired, self.cells + lag @ (shape[1] * shape[2], shape[2], 1), self.cells)
+        weight = (weight * (paired & self.active.ravel()[heads])).astype(np.float32)
+        tails = self.local.take(self.cells, axis=0) * weight[:, None]
+        return (tails.T @ self.local.take(heads, axis=0)) / max(float(weight.sum()), 1e-30)
+
+    def unexplained(self, weight: FloatArray) -> FloatArray:
+        both = self.joint(0 * UP, weight).astype(np.float64)
+        return np.diag(both.sum(axis=1)) - both
+
+
+def _off_diagonal(matrices: FloatArray) -> FloatArray:
+    return matrices * (1 - np.eye(matrices.shape[-1]))
+
+
+def _contacts_upward(model: CellModel, trend: FloatArray) -> FloatArray:
+    """The model's contacts between layers, with the trend's surplus of tops over bottoms.
+
+    In a stationary chain each bed has both, but bedrock has no bottom.
+    """
+    p = trend.sum(axis=0) / 2 + trend.sum(axis=1) / 2
+    contacts = _off_diagonal(np.maximum(p[:, None] * model.transition(UP), 0))
+    surplus = trend.sum(axis=1) - trend.sum(axis=0)
+    beds = np.maximum(contacts.sum(axis=1), 1.02 * np.abs(surplus))
+    tops, bottoms = beds + np.minimum(surplus, 0), beds - np.maximum(surplus, 0)
+    # The chain closes its cycle with contacts that the trend rules out, such as rock on fill.
+    contacts *= np.minimum(4 * trend / (np.outer(p, p) + 1e-15), 1)
+    return with_margins(contacts, tops, bottoms, 30)
+
+
+def _slowed(model: CellModel, sample: _Sample, weight: FloatArray, contacts: float) -> CellModel:
+    """The model with its vertical rates scaled until, with the trend, it gives these contacts."""
+    factors = np.geomspace(0.1, 8, 24)
+    joint = sample.joint(UP, weight) + sample.unexplained(weight) @ model.transition(
+        factors[:, None] * UP
+    )
+    totals = np.maximum.accumulate(_off_diagonal(joint).sum(axis=(1, 2)))
+    factor = float(np.interp(contacts, totals, factors))
+    return replace(model, cell=(*model.cell[:2], model.cell[2] * factor))

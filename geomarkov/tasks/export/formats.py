@@ -1,0 +1,139 @@
+"""`geomarkov export`: a finished run in the formats of other programs."""
+
+from collections.abc import Callable
+from inspect import Parameter, signature
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, Literal
+
+from geomarkov.data.messages import (
+    InputError,
+    Notes,
+    Progress,
+    python_notes,
+    suggestion,
+)
+from geomarkov.data.types import FloatArray
+from geomarkov.io.destination import Destination
+from geomarkov.io.export.extras import require
+from geomarkov.io.export.gslib import write_gslib
+from geomarkov.io.export.netcdf import write_netcdf
+from geomarkov.io.export.properties import Properties, read_properties
+from geomarkov.io.export.selection import Selection
+from geomarkov.io.export.vtk import write_vtk
+from geomarkov.tasks.export.geotiff import property_rasters
+from geomarkov.tasks.export.inputs import File, Numbers, Run, select
+from geomarkov.tasks.export.modflow import new_simulations, onto_model
+
+if TYPE_CHECKING:
+    import xarray
+
+Format = Literal["modflow", "geotiff", "vtk", "netcdf", "gslib", "tprogs"]
+
+
+def export(
+    format: Format,
+    run: Run,
+    output: File,
+    *,
+    properties: Properties | None = None,
+    realizations: Numbers | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Path:
+    """Write a finished run for MODFLOW, ParaView or another program, and return `output`.
+
+    `format` is "modflow", "geotiff", "vtk", "netcdf", "gslib" or "tprogs". `run` is a `Result` or
+    its folder, and `output` is a folder.
+    `properties` has the columns category, kh and kv, and may have porosity, ss and sy. It is a
+    file, a DataFrame, or a mapping such as ``{"sand": {"kh": 10, "kv": 1}, ...}``.
+    `realizations` are numbers counted from 1, or text such as "1,5-8".
+
+    `options` are those of the command, with _ for -. "modflow" takes top and bottom, or model
+    with model_name, model_origin, model_rotation, model_crs, model_unit, average and fill.
+    "geotiff" takes category, top, bottom, depths, percentiles, each and rotated.
+    """
+    options |= {"properties": properties, "realizations": realizations, "overwrite": overwrite}
+    return export_run(format, run, output, notes=python_notes(), progress=progress, **options)
+
+
+def export_run(
+    format: Format,
+    run: Run,
+    output: File,
+    *,
+    notes: Notes,
+    properties: Properties | None = None,
+    realizations: Numbers | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Path:
+    options = {name: value for name, value in options.items() if value is not None}
+    write = _writer(format, options)
+    if format == "modflow" and properties is None:
+        raise InputError("MODFLOW needs --properties: a table with the columns category, kh, kv.")
+    if format == "tprogs" and not (properties is None and realizations is None):
+        raise InputError("A T-PROGS export holds data and model: no properties or realizations.")
+    selection = select(run, realizations, progress, "Exporting")
+    values = read_properties(properties, selection.result.categories, notes)
+    destination = Destination(Path(output), format, overwrite)
+    write(selection, values, destination, notes, **options)
+    destination.finish(notes)
+    return destination.folder
+
+
+def to_xarray(
+    run: Run,
+    *,
+    properties: Properties | None = None,
+    realizations: Numbers | None = None,
+) -> "xarray.Dataset":
+    """Open a run's exact cells as the Dataset of the NetCDF export. Realizations load on use."""
+    require("xarray")
+    from geomarkov.io.export.dataset import dataset
+
+    selection = select(run, realizations, None, "Reading")
+    values = read_properties(properties, selection.result.categories, python_notes())
+    return dataset(selection.result, selection.numbers, values)
+
+
+def _writer(format: str, options: dict[str, Any]) -> Callable[..., None]:
+    writers: dict[str, Callable[..., None]] = {
+        "modflow": onto_model if "model" in options else new_simulations,
+        "geotiff": property_rasters,
+        "vtk": lambda selection, values, folder, _: write_vtk(selection, values, folder),
+        "netcdf": lambda selection, values, folder, _: write_netcdf(selection, values, folder),
+        "gslib": lambda selection, values, folder, _: write_gslib(selection, values, folder),
+        "tprogs": _parameter_files,
+    }
+    if format not in writers:
+        raise InputError(
+            f'"{format}" is not a format to export. {suggestion(str(format), writers)}'
+        )
+    for name in sorted(options.keys() - _keywords(writers[format])):
+        flag = "--" + name.replace("_", "-")
+        if format == "modflow" and name in _keywords(onto_model):
+            raise InputError(f"{flag} is for filling your own model. Give --model too.")
+        if format == "modflow" and name in _keywords(new_simulations):
+            raise InputError(f"{flag} cannot go with --model, whose own layers are used.")
+        raise InputError(f'The {format} export has no option "{name}".')
+    return writers[format]
+
+
+def _keywords(function: Callable[..., None]) -> set[str]:
+    parameters = signature(function).parameters.values()
+    return {each.name for each in parameters if each.kind is Parameter.KEYWORD_ONLY}
+
+
+def _parameter_files(
+    selection: Selection, values: dict[str, FloatArray], destination: Destination, notes: Notes
+) -> None:
+    from geomarkov.tasks.tprogs.export import export_tprogs
+
+    with TemporaryDirectory() as scratch:
+        export_tprogs(selection.result, Path(scratch), notes)
+        for path in sorted(Path(scratch).rglob("*")):
+            if path.is_file():
+                destination.write(path.relative_to(scratch).as_posix(), path.read_bytes())

@@ -1,0 +1,77 @@
+"""`geomarkov fit`: the model that a run would use, without the run."""
+
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from geomarkov.data.messages import InputError, Notes, Progress, no_progress, python_notes
+from geomarkov.io.atomic import write_text
+from geomarkov.plot.transiograms import Comparison
+from geomarkov.prepare.steps import prepare
+from geomarkov.project.model_file import is_edited
+from geomarkov.project.schema import Project
+from geomarkov.tasks.arguments import Source, project_of
+from geomarkov.tasks.fit.model import Model
+
+
+def fit(
+    source: Source,
+    output: str | PathLike[str] | None = None,
+    *,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Model:
+    """Fit a model to a data file, a project file or a GeoDataFrame.
+
+    `settings` are keys of the project, such as `azimuth=30`, or `model={...}` for what is known
+    already. With `output`, the model, its description and its curves are written to that folder;
+    `overwrite` lets them replace a model.toml that has been edited.
+    """
+    with TemporaryDirectory() as scratch:
+        project = project_of(source, settings, Path(scratch))
+        folder = None if output is None else Path(output)
+        return fit_project(
+            project, folder, python_notes(), overwrite=overwrite, progress=progress or no_progress
+        )
+
+
+def fit_project(
+    project: Project,
+    folder: Path | None,
+    notes: Notes,
+    *,
+    overwrite: bool = False,
+    progress: Progress = no_progress,
+) -> Model:
+    if folder is not None:
+        if folder.is_file() or folder.suffix.lower() == ".toml":
+            raise InputError(f"{folder} names a file. Give a folder: it will hold model.toml.")
+        if is_edited(folder / "model.toml") and not overwrite:
+            raise InputError(
+                f"{folder / 'model.toml'} has been edited, and would be lost. Choose another "
+                "folder with -o, or add --overwrite."
+            )
+    progress("Fitting", 0, 0)
+    prepared = prepare(project, notes)
+    problem = prepared.problem
+    if project.zones:
+        notes.say("This is the model of the whole site. A run writes each zone's to project.toml.")
+    model = Model._fitted(
+        prepared.project.model,
+        problem.site,
+        problem.grid.frame.azimuth,
+        notes,
+        partial(Comparison.of, problem.site, problem.grid, problem.model, problem.local),
+    )
+    if folder is not None:
+        from geomarkov.plot.figure import save
+
+        model.save(folder / "model.toml")
+        write_text(folder / "model.txt", model.describe())
+        for done, name in enumerate(model.mean_lengths, 1):
+            save(model._sheet(name), folder / f"transiograms_{name}.png", notes)
+            progress("Drawing", done, len(model.mean_lengths.columns))
+    return model

@@ -1,0 +1,1 @@
+"""Answers to the QGIS plugin's panels."""

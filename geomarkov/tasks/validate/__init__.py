@@ -1,0 +1,1 @@
+"""Predicting data that were held out."""

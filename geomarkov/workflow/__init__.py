@@ -1,1 +1,0 @@
-"""The project file, its defaults and the steps of a run."""

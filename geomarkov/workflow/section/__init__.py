@@ -1,1 +1,0 @@
-"""Sections along a line."""
