@@ -158,7 +158,7 @@ def contenders(design: Design, compare: Rivals, notes: Notes) -> dict[str, Proje
             data=project.data, categories=project.categories, section=project.section
         )
         choices.check_combination(rival)
-        if rival.changed(project.method=rival.project.method or project.method) == project.changed(project.method=project.method):
+        if rival == project:
             notes.say(f'"{name}" is the project as it is, and is scored once.')
         elif rival != projects.get(name):
             projects[f"{name} ({len(projects) + 1})" if name in projects else name] = rival
