@@ -3,6 +3,7 @@
 import shapely
 
 from geomarkov.data.messages import InputError, Notes, listing
+from geomarkov.data.ranges import ranges_line
 from geomarkov.data.site import Site
 from geomarkov.io.reading.files import existing, is_raster
 from geomarkov.io.tprogs.kinds import redirecting
@@ -104,6 +105,7 @@ def _describe(reading: Reading, site: Site) -> None:
         amount = f"a map with {len(site.positions):,} samples"
     names = listing(site.categories.names, most=12)
     notes.say(f"Read {amount} in {count} categories: {names}.")
+    notes.say(ranges_line(site))
     if site.logs is not None and count > MANY_IN_LOGS:
         notes.warn(
             f"{count} categories are many for logs: each needs enough beds to be measured. "
