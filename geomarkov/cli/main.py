@@ -11,6 +11,7 @@ import click
 from geomarkov._version import __version__
 from geomarkov.cli import commands
 from geomarkov.data.messages import InputError
+from geomarkov.io.atomic import explained
 
 
 class Fault(click.ClickException):
@@ -36,8 +37,7 @@ class Commands(click.Group):
         except BrokenPipeError:
             raise
         except OSError as error:
-            place = f"{error.filename}: " if error.filename else ""
-            raise Fault(f"{place}{error.strerror or error}.") from None
+            raise Fault(explained(error)) from None
         except KeyboardInterrupt:
             click.echo("\nStopped. Nothing is lost: the same command resumes a run.", err=True)
             raise click.exceptions.Exit(130) from None

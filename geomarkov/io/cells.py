@@ -37,9 +37,9 @@ def load_arrays(path: Path | BinaryIO) -> dict[str, Any]:
     try:
         with np.load(path) as archive:
             return dict(archive)
-    except (OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error):
+    except (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
         raise InputError(
-            f"{path} is missing or damaged. Run the project again with --overwrite."
+            f"{path} is missing or damaged. Repeat the command that made the run, which mends it."
         ) from None
 
 

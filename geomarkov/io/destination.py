@@ -34,8 +34,8 @@ class Destination:
         self.earlier: dict[str, set[str]] = {}
         if self.ledger.is_file():
             for line in self.ledger.read_text(encoding="utf-8", errors="replace").splitlines():
-                checksum, _, name = line.partition(" ")
-                self.earlier.setdefault(name, set()).add(checksum)
+                value, _, name = line.partition(" ")
+                self.earlier.setdefault(name, set()).add(value)
         # Checked before anything is written, so that a refusal leaves no mixture of two exports.
         for name in self.earlier:
             self._check(name)
@@ -48,7 +48,7 @@ class Destination:
         with whole_file(self.folder / name) as partial:
             yield partial
             with self.ledger.open("a", encoding="utf-8") as ledger:
-                ledger.write(f"{_checksum(partial)} {name}\n")
+                ledger.write(f"{checksum(partial)} {name}\n")
         self.written.append(name)
 
     def write(self, name: str, content: str | bytes) -> None:
@@ -67,13 +67,13 @@ class Destination:
 
     def _check(self, name: str) -> None:
         path = self.folder / name
-        if self.overwrite or not path.is_file() or _checksum(path) in self.earlier.get(name, ()):
+        if self.overwrite or not path.is_file() or checksum(path) in self.earlier.get(name, ()):
             return
         cause = "was changed after it was written" if name in self.earlier else "already exists"
         raise InputError(f"{path} {cause}. Choose another folder, or replace it with --overwrite.")
 
 
-def _checksum(path: Path) -> str:
+def checksum(path: Path) -> str:
     value = 0
     with path.open("rb") as file:
         while block := file.read(1 << 20):

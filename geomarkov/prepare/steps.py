@@ -56,6 +56,16 @@ def prepare(
     return settle(lay_out(project, notes, site, extent), notes)
 
 
+def read_site(project: Project, notes: Notes) -> tuple[Project, Site]:
+    """The site, and the project with the way of reading it written out."""
+    if project.data is None:
+        return project, site_without_data(choices.named_categories(project), notes)
+    from geomarkov.load.site import load_site  # pandas is slow to import
+
+    site, data = load_site(project.data, choices.named_categories(project), notes)
+    return project.changed(data=data), site
+
+
 def lay_out(
     project: Project,
     notes: Notes,
@@ -65,13 +75,8 @@ def lay_out(
 ) -> GriddedSite:
     """`study` is that of an earlier call with the same site, which spares learning it again."""
     choices.check_combination(project)
-    if site is None and project.data is None:
-        site = site_without_data(choices.named_categories(project), notes)
-    elif site is None:
-        from geomarkov.load.site import load_site  # pandas is slow to import
-
-        site, data = load_site(project.data, choices.named_categories(project), notes)
-        project = project.changed(data=data)
+    if site is None:
+        project, site = read_site(project, notes)
     project = choices.with_reach(choices.with_categories(project, site))
     terrain = Terrain(site.crs, site.unit, project.data)
     if project.section is not None:

@@ -3,8 +3,8 @@
 import io
 import json
 import math
-import re
 import unicodedata
+import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from geomarkov.data.categories import Categories
+from geomarkov.data.messages import InputError
 from geomarkov.data.types import CellArray
 from geomarkov.io import cells as archive
 from geomarkov.io import styles
@@ -31,9 +32,9 @@ class Encoder:
     keep_cells: bool  # which saves unpacking them again, unless they must cross a network
 
     def __call__(self, number: int, cells: CellArray) -> tuple[CellArray | None, dict[str, bytes]]:
-        packed = io.BytesIO()
-        archive.pack_arrays(packed, cells=cells)
-        contents = (self.style().encode(), self.raster(cells, "category"), packed.getvalue())
+        packed, raster = io.BytesIO(), self.raster(cells, "category")
+        archive.pack_arrays(packed, cells=cells, raster_checksum=zlib.crc32(raster))
+        contents = (self.style().encode(), raster, packed.getvalue())
         files = dict(zip(realization_files(number + 1), contents, strict=True))
         return cells if self.keep_cells else None, files
 
@@ -49,13 +50,40 @@ class Encoder:
         return styles.category_style(self.categories, self.tiffs.layout.first_full_band)
 
 
+def stored_cells(folder: Path, number: int) -> CellArray | None:
+    """A realization of an earlier start of this run, unless a file of it is lost or damaged."""
+    style, raster, cells = (folder / name for name in realization_files(number))
+    try:
+        arrays = archive.load_arrays(cells)
+        whole = arrays["raster_checksum"] == zlib.crc32(raster.read_bytes())
+        # The user may have saved another style there.
+        return arrays["cells"] if whole and b"</qgis>" in style.read_bytes() else None
+    except (InputError, FileNotFoundError, KeyError):
+        return None
+
+
 def probability_file(code: int, name: str) -> str:
+    """Latin letters lose their accents, and the letters of other scripts stay as they are.
+
+    >>> probability_file(3, "../Löss & sand"), probability_file(4, "серый песок")
+    ('probability/3_Loss_sand.tif', 'probability/4_серый_песок.tif')
     """
-    >>> probability_file(3, "../Löss & sand")
-    'probability/3_Loss_sand.tif'
-    """
-    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    return f"probability/{'_'.join([str(code), *re.findall('[A-Za-z0-9]+', plain)])[:48]}.tif"
+    kept = ""
+    for letter in unicodedata.normalize("NFC", name):
+        plain = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+        kind = unicodedata.category(letter)[0]
+        if plain:
+            kept += "".join(one if one.isalnum() else " " for one in plain)
+        elif kind in "LN" or (kind == "M" and not kept[-1:].isascii()):
+            kept += letter
+    return f"probability/{'_'.join([str(code), *kept.split()])[:48]}.tif"
+
+
+def summary_files(found: Categories) -> list[str]:
+    """What `summary_rasters` writes."""
+    rasters = ["entropy.tif", "most_likely.tif", "max_probability.tif"]
+    rasters += map(probability_file, found.codes, found.names)
+    return rasters + [name.removesuffix(".tif") + ".qml" for name in rasters]
 
 
 def summary_rasters(

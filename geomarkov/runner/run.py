@@ -10,22 +10,23 @@ from typing import Any
 import numpy as np
 
 from geomarkov._version import __version__
-from geomarkov.data.messages import InputError, Notes, Progress, no_progress
+from geomarkov.data.messages import InputError, Notes, Progress, listing, no_progress
 from geomarkov.data.types import CellArray
 from geomarkov.ensemble.probability import add_to_counts
 from geomarkov.io.atomic import write_bytes
 from geomarkov.io.cells import load_arrays
 from geomarkov.io.geotiff import GeoTiffs
 from geomarkov.io.layout import raster_shape
-from geomarkov.io.stored import FreshRun, StoredRun
+from geomarkov.io.stored import FreshRun, StoredRun, realization_name
 from geomarkov.prepare import limits
-from geomarkov.prepare.steps import GriddedSite, RunPlan, lay_out, settle, simulator_for
+from geomarkov.prepare.steps import GriddedSite, RunPlan, lay_out, read_site, settle, simulator_for
 from geomarkov.project.schema import Project
 from geomarkov.runner import engine
 from geomarkov.runner.compiling import saying_when_compiling
-from geomarkov.runner.folder import claimed, realization_files
+from geomarkov.runner.folder import claimed
+from geomarkov.runner.inputs import NO_EFFECT, inputs_of
 from geomarkov.runner.outputs import summary_of, write_convergence, write_summaries
-from geomarkov.runner.rasters import Encoder
+from geomarkov.runner.rasters import Encoder, stored_cells, summary_files
 
 
 def run_project(
@@ -48,23 +49,30 @@ def run_project(
             client = stack.enter_context(cluster.connected(scheduler))
         target = stack.enter_context(claimed(folder, overwrite))
         report("Reading the data", 0, 0)
-        laid = lay_out(project, notes)
+        project, site = read_site(project, notes)
+        given = inputs_of(project, site)
+        target.admit(given, project.realizations, summary_files(site.categories))
+        laid = lay_out(project, notes, site)
         cores = _affordable(laid, folder, engine.cores(workers), notes)
         report("Fitting the model", 0, 0)
         prepared = settle(laid, notes)
         project, problem = prepared.project, prepared.problem
         simulator = simulator_for(prepared, notes)
-        done = target.begin(_fingerprint(prepared), project.realizations)
+        resolved, data = inputs_of(project, site), project.data.path if project.data else None
+        done = target.begin(_fingerprint(prepared), given, resolved, project.realizations, data)
 
         tiffs = GeoTiffs.of(problem.grid, prepared.site, project.output.rotated)
         encoder = Encoder(tiffs, prepared.site.categories, keep_cells=client is None)
         job = engine.Job(problem, simulator, project.seed, encoder)
         tally = _Tally(prepared, report)
         for number in done:
-            if (cells := _stored(folder, number)) is not None:
+            if (cells := stored_cells(folder, number)) is not None:
                 tally.add(number - 1, cells)
         if tally.shares:
             notes.aside(f"{len(tally.shares)} realizations of this run are already in {folder}.")
+        if damaged := [number for number in done if number - 1 not in tally.shares]:
+            names = listing(map(realization_name, damaged), most=3)
+            notes.aside(f"Files of {names} are missing or damaged, and are made again.")
         missing = [n for n in range(project.realizations) if n not in tally.shares]
         made = (
             cluster.simulate_on(client, job, missing, notes)
@@ -81,7 +89,7 @@ def run_project(
         shares = [tally.shares[number] for number in range(project.realizations)]
         summary = summary_of(prepared, shares, notes)
         result = FreshRun(folder, summary, problem.grid, prepared.site, tally.counts)
-        with target.staged() as stage:
+        with target.staged(notes) as stage:
             if any(method.converges for method in project.methods()):
                 write_convergence(stage / "convergence.png", prepared, simulator)
             del job, simulator, made  # their tables are as large as the summaries
@@ -102,15 +110,6 @@ class _Tally:
         totals = add_to_counts(self.counts, cells)
         self.shares[number] = [round(total / self.grid.active_cells, 7) for total in totals]
         self.report("Simulating", len(self.shares), self.total)
-
-
-def _stored(folder: Path, number: int) -> CellArray | None:
-    """A realization of an earlier start of this run, unless a file of it is lost or damaged."""
-    paths = [folder / name for name in realization_files(number)]
-    try:
-        return load_arrays(paths[-1])["cells"] if all(map(Path.exists, paths)) else None
-    except InputError:
-        return None
 
 
 def _affordable(laid: GriddedSite, folder: Path, cores: int, notes: Notes) -> int:
@@ -146,14 +145,7 @@ def _affordable(laid: GriddedSite, folder: Path, cores: int, notes: Notes) -> in
 def _fingerprint(prepared: RunPlan) -> str:
     """Names what the realizations depend on: the content of files, not where they lie."""
     project, problem, grid = prepared.project, prepared.problem, prepared.problem.grid
-    unused: Any = {
-        "data": True,
-        "version": True,
-        "realizations": True,
-        "measure": True,
-        "output": {"polygons"},
-    }
-    facts = [__version__, project.model_dump(exclude=unused), repr(grid.frame), grid.bottom]
+    facts = [__version__, project.model_dump(exclude=NO_EFFECT), repr(grid.frame), grid.bottom]
     text = json.dumps([*facts, prepared.site.crs], sort_keys=True, default=lambda path: "")
     digest = hashlib.sha256(text.encode())
     arrays: list[Any] = [

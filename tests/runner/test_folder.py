@@ -10,7 +10,7 @@ import pytest
 import geomarkov
 from geomarkov.prepare import limits
 from geomarkov.runner import engine
-from geomarkov.runner.folder import claimed
+from geomarkov.runner.folder import STATES, claimed
 from tests.sample import LOGS, QUICK, command, quick_run
 
 
@@ -89,7 +89,7 @@ def test_a_full_disk_harms_no_earlier_result(tmp_path, monkeypatch, unbroken, vi
         outcome = command("run", LOGS, *QUICK, "--realizations", 6, "-o", tmp_path)
     assert outcome.exit_code == 2 and f"{victim}: No space left" in outcome.stderr
     after = contents(tmp_path)
-    assert all(after[name] == before[name] for name in before if name != "cells/state.json")
+    assert all(after[name] == before[name] for name in before if name not in STATES)
     assert not any(".partial" in name for name in after)
     quick_run(tmp_path, realizations=6)
     assert same_rasters(tmp_path, unbroken.folder)
