@@ -18,22 +18,41 @@ class InputError(ValueError):
 
 @dataclass
 class Notes:
-    """Choices made for the user and warnings, each a plain sentence and each said once."""
+    """What was read and chosen, the reasons, and warnings. Each is said once."""
 
     choices: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     listener: Callable[[str, str], None] | None = None
+    facts: list[tuple[str, str]] = field(default_factory=list)
+
+    def fact(self, label: str, text: str) -> None:
+        """A row of the table that a run prints: a word or two, and a phrase of one line."""
+        if (label, text) not in self.facts:
+            self.facts.append((label, text))
+            if self.listener:
+                self.listener("fact", f"{label}: {text}")
 
     def say(self, text: str) -> None:
+        """A choice and its reason, as a sentence. A run keeps it for the report."""
         self._add("note", self.choices, text)
 
     def warn(self, text: str) -> None:
+        """A doubt that the user can act on, and how."""
         self._add("warning", self.warnings, text)
 
     def aside(self, text: str) -> None:
         """Tell the user something that is no part of the result, and is not kept."""
         if self.listener:
-            self.listener("note", text)
+            self.listener("aside", text)
+
+    def take(self, held: "Notes") -> None:
+        """Say what was held back in other notes."""
+        for label, text in held.facts:
+            self.fact(label, text)
+        for text in held.choices:
+            self.say(text)
+        for text in held.warnings:
+            self.warn(text)
 
     def _add(self, kind: str, said: list[str], text: str) -> None:
         if text not in said:

@@ -34,17 +34,18 @@ def load_site(
     if data is None:
         return site_without_data(categories, notes), None
     # Notes wait until the data are accepted, so that a refusal is one message.
-    said: list[tuple[str, str]] = []
-    reading = Reading(data, Notes(listener=lambda kind, text: said.append((kind, text))))
+    reading = Reading(data, Notes())
     try:
         site = read_site(reading, categories)
     except InputError as error:
         raise first_error(reading.problems) or error from None
     if refusal := first_error(reading.problems):
         raise refusal
-    said += [(kind.severity, summary) for kind, summary in reading.problems.summaries()]
-    for severity, text in said:
-        (notes.say if severity == "note" else notes.warn)(text)
+    notes.take(reading.notes)
+    if minor := reading.problems.minor():
+        notes.fact("Noted", minor)
+    for kind, summary in reading.problems.summaries():
+        (notes.say if kind.severity == "note" else notes.warn)(summary)
     return site, reading.resolved
 
 
@@ -97,14 +98,14 @@ def _read_tables(reading: Reading, tables: Tables, given: Given) -> Site:
 def _describe(reading: Reading, site: Site) -> None:
     notes, count = reading.notes, len(site.categories)
     guessed = {key: reading.found[key] for key in COLUMNS if key in reading.found}
-    if unusual := [f'{k} "{v}"' for k, v in guessed.items() if v != _PLAINEST.get(k, k)]:
-        notes.say(f"Columns recognized: {', '.join(unusual)}.")
     if site.logs is not None:
         amount = f"{len(site.logs.names):,} holes with {len(site.logs):,} intervals"
     else:
         amount = f"a map with {len(site.positions):,} samples"
-    names = listing(site.categories.names, most=12)
-    notes.say(f"Read {amount} in {count} categories: {names}.")
+    notes.fact("Data", f"{amount}, from {reading.data.path.name}")
+    if unusual := [f'{k} "{v}"' for k, v in guessed.items() if v != _PLAINEST.get(k, k)]:
+        notes.fact("Columns", ", ".join(unusual))
+    notes.fact("Categories", listing(site.categories.names, most=12))
     notes.say(ranges_line(site))
     if site.logs is not None and count > MANY_IN_LOGS:
         notes.warn(

@@ -26,6 +26,8 @@ from geomarkov.project.schema import Project
 from geomarkov.simulate.interface import Problem, Simulator
 from geomarkov.trend.at_data import Trend
 
+MANY_DISPUTED = 0.02  # of the cells with data; fewer are no reason to change the grid
+
 
 @dataclass(frozen=True, eq=False)
 class GriddedSite:
@@ -150,10 +152,14 @@ def _conditioning(site: Site, grid: Grid, notes: Notes) -> Conditioning:
         )
     _say_left_out(site, grid, in_box, notes)
     if disputed := int(data.disputed.sum()):
-        notes.warn(
+        rows = site.logs if site.logs is not None else site.samples
+        is_certain = rows is not None and (rows.weight == 1).all()
+        crowded = is_certain and disputed >= MANY_DISPUTED * len(data)
+        remedy = " Smaller cells (--cell) keep them apart." if crowded else ""
+        (notes.warn if crowded else notes.say)(
             f"In {disputed:,} of the {len(data):,} cells with data, the data disagree or are "
             f"uncertain ({sources_text(site, data.source[data.disputed])}). Each realization "
-            "draws such a cell from their shares."
+            f"draws such a cell from their shares.{remedy}"
         )
     return data
 
@@ -181,7 +187,7 @@ def _say_left_out(site: Site, grid: Grid, in_box: Conditioning, notes: Notes) ->
     if (cut & ~outside).any() or masked.any():
         holes = np.concatenate([groups[cut & ~outside], in_box.source[masked]])
         reason = _collar_excess(site.logs.collars[holes], grid, site.unit)
-        notes.warn(
+        (notes.warn if reason else notes.say)(
             f"Parts of {sources_text(site, holes)} lie above the ground or the grid's top, or "
             f"below its bottom, and fix no cell.{reason}"
         )

@@ -31,6 +31,7 @@ def summary_of(prepared: RunPlan, shares: list[list[float]], notes: Notes) -> di
         "seed": project.seed,
         "realizations": project.realizations,
         "warnings": notes.warnings,
+        "facts": [{"label": label, "text": text} for label, text in notes.facts],
         "choices": notes.choices,
         "grid": {
             "azimuth": grid.frame.azimuth,

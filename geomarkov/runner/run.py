@@ -26,6 +26,7 @@ from geomarkov.runner.compiling import saying_when_compiling
 from geomarkov.runner.folder import claimed
 from geomarkov.runner.inputs import NO_EFFECT, inputs_of
 from geomarkov.runner.outputs import summary_of, write_convergence, write_summaries
+from geomarkov.runner.overview import add_overview
 from geomarkov.runner.rasters import Encoder, stored_cells, summary_files
 
 
@@ -58,6 +59,7 @@ def run_project(
         prepared = settle(laid, notes)
         project, problem = prepared.project, prepared.problem
         simulator = simulator_for(prepared, notes)
+        add_overview(prepared, notes)
         resolved, data = inputs_of(project, site), project.data.path if project.data else None
         done = target.begin(_fingerprint(prepared), given, resolved, project.realizations, data)
 

@@ -56,7 +56,7 @@ def test_one_layer_of_intervals(tmp_path, name):
 def test_columns_are_recognized_by_their_usual_names(tmp_path, names):
     loaded = load_table(two_holes().set_axis(names.split(","), axis=1), tmp_path)
     assert loaded.beds == BEDS
-    assert loaded.said("Columns recognized")
+    assert "Columns" in dict(loaded.notes.facts)
 
 
 def test_two_possible_columns_stop_the_reading_and_name_the_option(tmp_path):

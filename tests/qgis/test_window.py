@@ -56,7 +56,7 @@ def test_one_click_builds_an_environment_from_the_wheel_in_the_zip(seen):
 def test_filter_selection_and_unsaved_edits_give_the_command_lines_cells(
     seen, work, command_line_run
 ):
-    assert "Read 12 holes" in seen("simulate")["log"]
+    assert "Data: 12 holes" in seen("simulate")["log"]
     assert_same_rasters(work / "run", command_line_run)
     assert open_project(work / "run" / "project.toml").data.path.parent == work / "run" / "inputs"
 

@@ -31,7 +31,7 @@ def command(
     project = project_from(options)
     from geomarkov.runner.run import run_project
 
-    with reporter(progress_format) as out:
+    with reporter(progress_format, brief=True) as out:
         run_project(
             project,
             output,
@@ -42,5 +42,5 @@ def command(
             progress=out.progress,
         )
         out.done(
-            output, f"Done. Open {output / 'report.html'}, or the GeoTIFFs beside it in a GIS."
+            output, f"Done. {output / 'report.html'} shows the results, and gives the reasons."
         )

@@ -36,7 +36,7 @@ def command(output: Path, overwrite: bool, progress_format: str, **options: Any)
     if options["line"] is not None:  # the project's CRS belongs to its own line
         overrides = merged({"section": {"line_crs": None}}, overrides)
     project = open_project(source, merged(overrides, {"section": table}))
-    with reporter(progress_format) as out:
+    with reporter(progress_format, brief=True) as out:
         run_project(
             project,
             output,

@@ -1,6 +1,6 @@
 """What is wrong with the rows of a user's data, and what was done about it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from enum import Enum
@@ -116,6 +116,11 @@ class Problems:
                 self.found.append(
                     Problem(kind, rows.source, number, hole, text, *rows.points[index].tolist())
                 )
+
+    def minor(self) -> str:
+        """A count of each kind that is no reason for a warning."""
+        counts = Counter(one.kind for one in self.found if one.kind.severity == "note")
+        return ", ".join(f"{kind.plural.lower()} ({count:,})" for kind, count in counts.items())
 
     def summaries(self) -> Iterator[tuple[Kind, str]]:
         """One sentence for each kind in each file, with its count and the first few places."""
