@@ -6,6 +6,13 @@ import numpy as np
 
 from geomarkov.data.types import FloatArray
 
+ENTRIES_AT_ONCE = 1 << 18  # a transition matrix takes a dozen temporary ones of its size
+
+
+def blocks(rows: np.ndarray, categories: int) -> list[np.ndarray]:
+    """The rows in parts whose matrices, one a row, are small enough to work on at once."""
+    return np.array_split(rows, 1 + len(rows) * categories**2 // ENTRIES_AT_ONCE)
+
 
 def exponential(matrices: FloatArray) -> FloatArray:
     """exp of a stack of rate matrices at once, by scaling and squaring.
@@ -95,4 +102,6 @@ class MarkovModel:
         return without_negative_rates(rates, self.proportions) if self.repair_oblique else rates
 
     def transition(self, lags: FloatArray) -> FloatArray:
-        return exponential(self.exponent(lags))
+        size, rows = len(self.proportions), np.reshape(lags, (-1, 3))
+        parts = [exponential(self.exponent(part)) for part in blocks(rows, size)]
+        return np.concatenate(parts).reshape(*np.shape(lags)[:-1], size, size)

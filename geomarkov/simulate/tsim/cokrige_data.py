@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from geomarkov.data.conditioning import Conditioning
 from geomarkov.data.kernel import kernel
 from geomarkov.data.types import BoolArray, FloatArray, IntArray, ShareArray
+from geomarkov.model.chain import blocks
 from geomarkov.simulate import lanes
 from geomarkov.simulate.covariance import MOST_SPILL, CellModel, solve
 from geomarkov.simulate.lanes import Like, Table
@@ -71,10 +72,13 @@ def _lookup(model: CellModel, like: Like) -> Lookup:
         position = np.interp(np.arange(-far, far + 1), axes[-1], np.arange(len(axes[-1])))
         beyond[axis, : len(position)], node[axis, : len(position)] = np.modf(position)
     offsets = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
-    half_table = model.covariance(offsets.reshape(-1, 3)[offsets.size // 6 :])
-    table = np.concatenate([half_table[:0:-1].swapaxes(1, 2), half_table])
-    table = lanes.widened(table, like).reshape(*offsets.shape[:3], -1, len(like))
-    return Lookup(table, node, beyond, reach)
+    lags, size = offsets.reshape(-1, 3), len(model.proportions)
+    table = np.zeros((len(lags), size, len(like)), dtype=np.float32)
+    for rows in blocks(np.arange(len(lags) // 2, len(lags)), size):
+        covariance = model.covariance(lags[rows])
+        table[-1 - rows, :, :size] = covariance.swapaxes(1, 2)
+        table[rows, :, :size] = covariance
+    return Lookup(table.reshape(*offsets.shape[:3], size, len(like)), node, beyond, reach)
 
 
 def _indexed(data: Conditioning, means: ShareArray, model: CellModel) -> tuple[IntArray, Data]:
