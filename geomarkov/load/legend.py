@@ -4,10 +4,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from geomarkov.data.categories import MOST_CATEGORIES, Categories, default_colour
+from geomarkov.data.categories import MOST_CATEGORIES, Categories
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.site import Site
 from geomarkov.data.text import folded
+from geomarkov.load.colours import colours_for
 from geomarkov.project.data import CategorySettings
 
 Given = Mapping[str, CategorySettings]
@@ -85,5 +86,5 @@ def settle_categories(
     return Categories(
         tuple(order),
         tuple(codes[name] for name in order),
-        tuple(colours.get(name) or default_colour(index) for index, name in enumerate(order)),
+        colours_for(order, colours),
     )
