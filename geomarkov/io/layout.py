@@ -120,12 +120,18 @@ class Layout:
     @cached_property
     def first_full_band(self) -> int:
         """Counted from 1: the band to open on, since the top ones are mostly air."""
-        cells = self.grid.active.view(np.uint8)
-        if self.grid.vertical == "surfaces":
-            filled = np.array([self.band(cells, band, 0).sum() for band in range(self.bands)])
-        else:
-            filled = cells.sum(axis=(1, 2))[::-1]
+        filled = self._totals(self.grid.active.view(np.uint8))
         return int(np.argmax(filled >= 0.95 * filled.max())) + 1
+
+    def richest_band(self, entropy: NDArray[Any]) -> int:
+        """The band to open summaries on. The first full one often lies in a single unit."""
+        totals = self._totals(entropy)
+        return int(totals.argmax()) + 1 if totals.any() else self.first_full_band
+
+    def _totals(self, values: NDArray[Any]) -> FloatArray:
+        if self.grid.vertical == "surfaces":
+            return np.array([np.nansum(self.band(values, band, 0)) for band in range(self.bands)])
+        return np.array([np.nansum(layer) for layer in values[::-1]])
 
 
 def _off_the_collars(site: Site, grid: Grid) -> FloatArray:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from geomarkov.data.categories import Categories
-from geomarkov.data.types import CellArray, ShareArray
+from geomarkov.data.types import CellArray, FloatArray, ShareArray
 from geomarkov.ensemble import probability as summaries
 from geomarkov.io.styles import ENTROPY, PROBABILITY
 from geomarkov.plot.marks import Key
@@ -44,28 +44,30 @@ def most_likely_field(counts: summaries.Counts, categories: Categories) -> Field
 
 def entropy_field(counts: summaries.Counts) -> Field:
     """From 0 to the entropy of equally likely categories."""
-    key = _ramp("Entropy (nats)", ENTROPY, math.log(max(len(counts), 2)))
-    return Field("Entropy", key, lambda where: _classes(summaries.entropy(counts[:, *where]), key))
+    key = ramp_key("Entropy (nats)", ENTROPY, 0, math.log(max(len(counts), 2)))
+    return Field(
+        "Entropy", key, lambda where: ramp_classes(summaries.entropy(counts[:, *where]), key)
+    )
 
 
 def probability_field(counts: summaries.Counts, realizations: int, index: int, name: str) -> Field:
-    key = _ramp("Probability", PROBABILITY, 1.0)
+    key = ramp_key("Probability", PROBABILITY, 0, 1)
 
     def read(where: Index) -> CellArray:
         share = counts[index][where] / np.float32(realizations)
-        return _classes(share, key) * counts[:, *where].any(axis=0)
+        return ramp_classes(share, key) * counts[:, *where].any(axis=0)
 
     return Field(f"Probability of {name}", key, read)
 
 
-def _ramp(title: str, colours: tuple[str, ...], top: float) -> Key:
-    edges = tuple(np.linspace(0, top, len(colours) + 1).tolist())
-    labels = tuple(f"{low:.2f} to {high:.2f}" for low, high in pairwise(edges))
+def ramp_key(title: str, colours: tuple[str, ...], low: float, high: float) -> Key:
+    edges = tuple(np.linspace(low, high, len(colours) + 1).tolist())
+    labels = tuple(f"{start:.2f} to {end:.2f}" for start, end in pairwise(edges))
     return Key(labels, colours, title=title, edges=edges)
 
 
-def _classes(values: ShareArray, key: Key) -> CellArray:
+def ramp_classes(values: ShareArray | FloatArray, key: Key) -> CellArray:
     """A value on an edge belongs to the class above it."""
-    count = len(key.colours)
-    place = np.minimum(values * (count / key.edges[-1]) + 1.0001, count)
+    count, low, high = len(key.colours), key.edges[0], key.edges[-1]
+    place = np.clip((values - low) * (count / (high - low)) + 1.0001, 1, count)
     return np.nan_to_num(place).astype(np.uint8)

@@ -227,5 +227,5 @@ def _draw_legend(figure: Figure, key: Key, corner: tuple[float, float], columns:
 def _draw_bar(axes: Axes, key: Key) -> None:
     colours = ScalarMappable(BoundaryNorm(key.edges, len(key.colours)), ListedColormap(key.colours))
     bar = Colorbar(axes, colours, orientation="horizontal", label=key.title)
-    bar.set_ticks(key.edges[::2], labels=[f"{edge:.2f}" for edge in key.edges[::2]])
+    bar.set_ticks(key.edges[::2], labels=key.edge_labels[::2])
     bar.minorticks_off()

@@ -10,7 +10,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from geomarkov.data.rounding import round_step
+from geomarkov.data.rounding import leading_power, round_step
 from geomarkov.data.types import CellArray, FloatArray
 
 INK = "#1f2428"
@@ -39,6 +39,14 @@ class Key:
             tuple(entry[1] for entry in entries),
             tuple(entry[2] for entry in entries),
         )
+
+    @property
+    def edge_labels(self) -> list[str]:
+        """With as many decimals as the bar's length calls for."""
+        decimals = max(0, 1 - leading_power((self.edges[-1] - self.edges[0]) / 5))
+        return [
+            f"{round(edge, decimals) + 0:.{decimals}f}".replace("-", "−") for edge in self.edges
+        ]
 
     @property
     def entries(self) -> list[tuple[str, str, Symbol]]:

@@ -16,6 +16,7 @@ from geomarkov.io.stored import StoredRun
 from geomarkov.plot import fields
 from geomarkov.plot.logs import logs_sheet
 from geomarkov.plot.marks import Sheet
+from geomarkov.plot.plan_maps import column_maps, plan_sheet
 from geomarkov.plot.proportions import proportions_sheet
 from geomarkov.plot.sections import default_lines, section_sheet
 from geomarkov.plot.site import line_sheet, site_sheet
@@ -122,6 +123,7 @@ def _pictures(result: StoredRun, trace: SectionLine | None) -> dict[str, Any]:
     if site.logs is not None:
         data.append(logs_sheet(site.logs, categories, site.unit, MOST_LOGS))
         data.append(proportions_sheet(site.logs, categories, site.unit))
+    plans = column_maps(result) if has_plan and not grid.is_map else []
     on_sections = [shown[0], shown[2], shown[1]]
     return {
         "viewer": layer_viewer(shown + chances, grid, site) if has_plan else None,
@@ -129,6 +131,7 @@ def _pictures(result: StoredRun, trace: SectionLine | None) -> dict[str, Any]:
             section_sheet(on_sections, grid, site, line, name, pixels=900)
             for name, line in lines.items()
         ],
+        "plans": [plan_sheet(one, grid, site) for one in plans],
         "data_sheets": data,
     }
 

@@ -167,8 +167,8 @@ def swatch(colour: str, symbol: str = "box") -> Markup:
 def legend(key: Key) -> Markup:
     if key.edges:
         steps = Markup("").join(swatch(colour, "step") for colour in key.colours)
-        return Markup('<p class="key">{} <span>0 {} {:.2f}</span></p>').format(
-            key.title, steps, key.edges[-1]
+        return Markup('<p class="key">{} <span>{} {} {}</span></p>').format(
+            key.title, key.edge_labels[0], steps, key.edge_labels[-1]
         )
     entries = (
         Markup("<span>{} {}</span>").format(swatch(colour, symbol), label)

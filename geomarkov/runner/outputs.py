@@ -15,7 +15,14 @@ from geomarkov.io.stored import FORMAT, StoredRun
 from geomarkov.prepare.steps import RunPlan
 from geomarkov.project.text import project_text
 from geomarkov.runner.engine import in_threads
-from geomarkov.runner.rasters import Encoder, probability_file, summary_rasters
+from geomarkov.runner.rasters import (
+    PLAN_ENTROPY,
+    Encoder,
+    probability_file,
+    summary_rasters,
+    thickness_file,
+    write_plans,
+)
 from geomarkov.simulate.combined import Finished
 from geomarkov.simulate.interface import Simulator
 
@@ -24,6 +31,7 @@ def summary_of(prepared: RunPlan, shares: list[list[float]], notes: Notes) -> di
     """The content of run.json."""
     project, grid, found = prepared.project, prepared.problem.grid, prepared.site.categories
     proportions = prepared.problem.model.proportions.tolist()
+    is_block = not grid.is_map and project.section is None
     return {
         "format": FORMAT,
         "version": __version__,
@@ -47,11 +55,13 @@ def summary_of(prepared: RunPlan, shares: list[list[float]], notes: Notes) -> di
                 "colour": colour,
                 "proportion": proportion,
                 "probability": probability_file(code, name),
+                **({"thickness": thickness_file(code, name)} if is_block else {}),
             }
             for code, name, colour, proportion in zip(
                 found.codes, found.names, found.colours, proportions, strict=True
             )
         ],
+        **({"plan_entropy": PLAN_ENTROPY} if is_block else {}),
         "shares": shares,
     }
 
@@ -66,6 +76,8 @@ def write_summaries(
         partial(archive.save_arrays, stage / "cells" / "counts.npz", counts=result.counts),
         *summary_rasters(stage, result, encoder),
     ]
+    if "plan_entropy" in result.summary:
+        jobs.append(partial(write_plans, stage, result, encoder.tiffs))
     list(in_threads(lambda job: job(), jobs, workers))
     archive.save_grid(stage / "cells" / "grid.npz", result.grid)
     archive.save_site(stage / "cells" / "site.npz", result.site)

@@ -22,6 +22,8 @@ from geomarkov.io.geotiff import GeoTiffs
 from geomarkov.io.stored import StoredRun
 from geomarkov.runner.folder import realization_files
 
+PLAN_ENTROPY = "plan/entropy.tif"
+
 
 @dataclass(frozen=True, eq=False)
 class Encoder:
@@ -63,10 +65,18 @@ def stored_cells(folder: Path, number: int) -> CellArray | None:
 
 
 def probability_file(code: int, name: str) -> str:
+    return f"probability/{file_stem(code, name)}.tif"
+
+
+def thickness_file(code: int, name: str) -> str:
+    return f"plan/thickness_{file_stem(code, name)}.tif"
+
+
+def file_stem(number: int, name: str) -> str:
     """Latin letters lose their accents, and the letters of other scripts stay as they are.
 
-    >>> probability_file(3, "../Löss & sand"), probability_file(4, "серый песок")
-    ('probability/3_Loss_sand.tif', 'probability/4_серый_песок.tif')
+    >>> file_stem(3, "../Löss & sand"), file_stem(4, "серый песок")
+    ('3_Loss_sand', '4_серый_песок')
     """
     kept = ""
     for letter in unicodedata.normalize("NFC", name):
@@ -76,7 +86,7 @@ def probability_file(code: int, name: str) -> str:
             kept += "".join(one if one.isalnum() else " " for one in plain)
         elif kind in "LN" or (kind == "M" and not kept[-1:].isascii()):
             kept += letter
-    return f"probability/{'_'.join([str(code), *kept.split()])[:48]}.tif"
+    return "_".join([str(number), *kept.split()])[:48]
 
 
 def summary_files(found: Categories) -> list[str]:
@@ -86,11 +96,20 @@ def summary_files(found: Categories) -> list[str]:
     return rasters + [name.removesuffix(".tif") + ".qml" for name in rasters]
 
 
+def write_plans(stage: Path, result: StoredRun, tiffs: GeoTiffs) -> None:
+    from geomarkov.plot.plan_maps import column_maps
+
+    files = [PLAN_ENTROPY, *(row["thickness"] for row in result.summary["categories"])]
+    for file, one in zip(files, column_maps(result), strict=True):
+        one.write(stage / file, tiffs)
+
+
 def summary_rasters(
     stage: Path, result: StoredRun, encoder: Encoder
 ) -> Iterator[Callable[[], None]]:
     counts, found = result.counts, result.categories
-    band = encoder.tiffs.layout.first_full_band
+    uncertainty = result.entropy
+    band = encoder.tiffs.layout.richest_band(uncertainty)
 
     def write(file: str, style: str, content: Callable[[], bytes]) -> None:
         write_bytes(stage / file, content())
@@ -105,11 +124,11 @@ def summary_rasters(
     chance = styles.ramp_style(styles.PROBABILITY, 0, 1, band)
     entropy = styles.ramp_style(styles.ENTROPY, 0, math.log(len(found)), band)
     yield lambda: write(
-        "entropy.tif", entropy, lambda: encoder.tiffs.encode(result.entropy, "entropy")
+        "entropy.tif", entropy, lambda: encoder.tiffs.encode(uncertainty, "entropy")
     )
     yield lambda: write(
         "most_likely.tif",
-        encoder.style(),
+        styles.category_style(found, band),
         lambda: encoder.raster(result.most_likely, "most likely"),
     )
     yield lambda: write(
