@@ -38,6 +38,13 @@ def _keys(context: click.Context, option: click.Parameter, pairs: tuple[str, ...
     return tables
 
 
+def _map_option(name: str, text: str) -> Any:
+    """Gives the `path` of a table, so that its other keys are kept."""
+    return click.option(
+        name, type=PATH, metavar="FILE", help=text, callback=lambda _, __, p: p and {"path": p}
+    )
+
+
 # INPUT as `source`, `workers`, and the options that `project_from` reads.
 run_options = stacked(
     source_argument,
@@ -52,6 +59,8 @@ run_options = stacked(
     azimuth_option,
     click.option("--boundary", type=PATH, metavar="FILE", help="Polygons of the area to cover."),
     click.option("--like", type=PATH, metavar="FILE", help="A raster whose pixels to match."),
+    _map_option("--prior-map", "With samples: a class raster or polygons to update."),
+    _map_option("--surface-map", "With logs: a geological or soil map of the ground."),
     workers_option,
     click.option("--rotated", is_flag=True, default=None, help="Write one pixel a rotated cell."),
     click.option(
@@ -68,8 +77,9 @@ run_options = stacked(
 # The table of the project file that holds each option's key; "" is the top.
 _TABLES = {
     **dict.fromkeys(["method", "realizations", "seed"], ""),
+    **dict.fromkeys(["prior_map", "surface_map"], ""),
     **dict.fromkeys(["cell", "azimuth", "boundary", "like"], "grid"),
-    **dict.fromkeys(["rotated", "polygons"], "output"),
+    **dict.fromkeys(["rotated", "polygons", "minimum_mapping_unit"], "output"),
     **dict.fromkeys(DATA_KEYS, "data"),
 }
 

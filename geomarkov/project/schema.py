@@ -8,10 +8,11 @@ from pydantic import Field, create_model, field_validator
 from geomarkov.project.data import CategorySettings, DataSettings
 from geomarkov.project.grid import GridSettings, OrientationSettings, ZoneSettings
 from geomarkov.project.local import LocalSettings
+from geomarkov.project.maps import PriorMapSettings, SurfaceMapSettings
 from geomarkov.project.measure import MeasureSettings
 from geomarkov.project.model import ModelSettings
 from geomarkov.project.section import SectionSettings
-from geomarkov.project.table import ProjectPath, ProjectTable
+from geomarkov.project.table import Positive, ProjectPath, ProjectTable
 from geomarkov.simulate.methods import FINISHES, METHODS, Method
 
 FORMAT = 1
@@ -37,6 +38,9 @@ class OutputSettings(ProjectTable):
         False, description="One pixel a cell, in rotated GeoTIFFs. Many GIS tools misread those."
     )
     polygons: bool = Field(False, description="Also write a most likely 2-D map as polygons.")
+    minimum_mapping_unit: Positive | None = Field(
+        None, description="Also write a 2-D map with no patch smaller than this area."
+    )
 
 
 class _Tables(ProjectTable):
@@ -63,6 +67,8 @@ class _Tables(ProjectTable):
 
     data: DataSettings | None = None
     categories: dict[str, CategorySettings] = Field(default_factory=dict)
+    prior_map: PriorMapSettings | None = None
+    surface_map: SurfaceMapSettings | None = None
     grid: GridSettings = GridSettings()
     section: SectionSettings | None = None
     local_proportions: LocalSettings = LocalSettings()

@@ -23,7 +23,7 @@ NO_EFFECT: Any = {
     "version": True,
     "realizations": True,
     "measure": True,
-    "output": {"polygons"},
+    "output": {"polygons", "minimum_mapping_unit"},
 }
 MOST_NAMED = 4
 LONGEST_VALUE = 40

@@ -17,6 +17,12 @@ from geomarkov.cli.options import project_from, run_options
 @output_option("out")
 @run_options
 @click.option("--polygons", is_flag=True, default=None, help="Also write a 2-D map as polygons.")
+@click.option(
+    "--minimum-mapping-unit",
+    type=float,
+    metavar="AREA",
+    help="Also write a 2-D map and polygons with no smaller patch, in m² or the CRS's unit.",
+)
 @overwrite_option("Replace another run in the output folder.")
 @click.option("--scheduler", metavar="ADDRESS", help="Simulate on this Dask scheduler's workers.")
 @progress_option
