@@ -58,6 +58,9 @@ run_options = stacked(
     cell_option,
     azimuth_option,
     click.option("--boundary", type=PATH, metavar="FILE", help="Polygons of the area to cover."),
+    click.option(
+        "--within", type=float, metavar="DISTANCE", help="Keep only the area this near to the data."
+    ),
     click.option("--like", type=PATH, metavar="FILE", help="A raster whose pixels to match."),
     _map_option("--prior-map", "With samples: a class raster or polygons to update."),
     _map_option("--surface-map", "With logs: a geological or soil map of the ground."),
@@ -78,7 +81,7 @@ run_options = stacked(
 _TABLES = {
     **dict.fromkeys(["method", "realizations", "seed"], ""),
     **dict.fromkeys(["prior_map", "surface_map"], ""),
-    **dict.fromkeys(["cell", "azimuth", "boundary", "like"], "grid"),
+    **dict.fromkeys(["cell", "azimuth", "boundary", "within", "like"], "grid"),
     **dict.fromkeys(["rotated", "polygons", "minimum_mapping_unit"], "output"),
     **dict.fromkeys(DATA_KEYS, "data"),
 }

@@ -30,6 +30,12 @@ class GridSettings(ProjectTable):
     boundary: ProjectPath | None = Field(
         None, description="File of polygons to cover, instead of the hull and its margin."
     )
+    extent: tuple[float, float, float, float] | None = Field(
+        None, description="West, south, east and north edges of a box to cover instead."
+    )
+    within: Positive | None = Field(
+        None, description="Keep only the part of the area that is this near to the data."
+    )
     like: ProjectPath | None = Field(None, description="A raster whose pixels the cells match.")
     origin: Annotated[tuple[float, ...], TWO_OR_THREE] | None = Field(
         None, description="Easting, northing and base of the first cell's outer corner."
@@ -53,6 +59,11 @@ class GridSettings(ProjectTable):
 
     @model_validator(mode="after")
     def _keys_go_together(self) -> Self:
+        if self.extent is not None:
+            if self.boundary or self.like or self.counts:
+                raise ValueError("extent cannot go with boundary, like or counts")
+            if not (self.extent[0] < self.extent[2] and self.extent[1] < self.extent[3]):
+                raise ValueError("extent needs west, south, east and north, in that order")
         if self.origin is not None and self.counts is None:
             raise ValueError("origin needs counts beside it")
         if self.counts is not None:

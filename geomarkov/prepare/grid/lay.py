@@ -11,12 +11,15 @@ from geomarkov.data.site import Site
 from geomarkov.prepare.grid.layers import Span, layered, span_of
 from geomarkov.prepare.grid.plan import Plan, default_margin, plan_of
 from geomarkov.prepare.grid.terrain import Terrain, extent_text
+from geomarkov.prepare.grid.waste import warn_of_waste
 from geomarkov.prepare.limits import check_grid
 from geomarkov.project.grid import GridSettings
 
 FEWEST_CELLS = 200_000
 # Dense data get more cells, up to this many, until two fit in a hole spacing and in a bed.
 MOST_DEFAULT_CELLS = 400_000
+# Arrays span the whole rectangle, of which --within may leave very little active.
+MOST_IN_THE_BOX = 20_000_000
 Cell = tuple[float, float, float]
 
 
@@ -25,7 +28,7 @@ def lay_grid(
 ) -> tuple[GridSettings, Grid]:
     """The settings with every choice made, and the grid. The azimuth is already chosen."""
     on_hull = not (settings.boundary or settings.like or settings.counts or terrain.line)
-    if settings.margin is None and on_hull and site.has_data:
+    if settings.margin is None and on_hull and not settings.extent and site.has_data:
         settings = settings.model_copy(update={"margin": default_margin(site)})
     plan = plan_of(settings, site, terrain)
     flat = _is_map(settings, site, terrain)
@@ -40,6 +43,7 @@ def lay_grid(
             f"{extent_text(grid.corners())}. Check grid.origin, top, bottom and boundary."
         )
     _describe(grid, site, notes)
+    warn_of_waste(settings, grid, site, notes)
     chosen = {
         "azimuth": grid.frame.azimuth,
         "cell": grid.cell[:2] if flat else grid.cell,
@@ -160,13 +164,14 @@ def _default(
         dimensions = 2 if section else 3
         volume = (extent / spacing if section else volume) * thickness / bed
     cells = float(np.clip(volume * 2**dimensions, FEWEST_CELLS, MOST_DEFAULT_CELLS))
-    share = (volume / cells) ** (1 / dimensions)
+    affordable = MOST_IN_THE_BOX * plan.covered / (plan.size[0] * plan.size[1])
+    share = (volume / min(cells, affordable)) ** (1 / dimensions)
     while True:
         size = round_down(share * spacing)
         height = round_down(share * bed * (share * spacing / size) ** (dimensions - 1))
         cell = (size, size, 1.0 if flat else height)
         grid = _built(settings, plan, cell, flat, site, terrain, Notes())
-        if grid.active_cells >= FEWEST_CELLS:
+        if grid.active_cells >= FEWEST_CELLS or affordable < FEWEST_CELLS:
             return _built(settings, plan, cell, flat, site, terrain, notes)
         share *= max(grid.active_cells / FEWEST_CELLS, 0.2) ** (1 / dimensions) * 0.99
 

@@ -1,7 +1,8 @@
 """The grid seen from above: what it covers, and where its columns lie."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,8 @@ from geomarkov.data.frame import Frame
 from geomarkov.data.messages import InputError
 from geomarkov.data.rounding import leading_power, round_up
 from geomarkov.data.site import Site
-from geomarkov.data.types import BoolArray
+from geomarkov.data.types import BoolArray, FloatArray
+from geomarkov.prepare.grid.near import Near, plan_points
 from geomarkov.prepare.grid.terrain import Terrain
 from geomarkov.project.grid import GridSettings
 
@@ -26,10 +28,12 @@ class Plan:
     cell: tuple[float, float] | None = None  # if the rectangle is a whole number of given cells
     touching: bool = False  # whether a column is active if any of it is in the area
     centred: bool = True
+    near: Near | None = None  # which limits the area further
 
-    @property
+    @cached_property
     def covered(self) -> float:
-        return self.size[0] * self.size[1] if self.area is None else self.area.area
+        whole = self.size[0] * self.size[1] if self.area is None else self.area.area
+        return whole if self.near is None else self.near.size_in(self.area) or whole
 
     def counts(self, cell: tuple[float, float]) -> tuple[float, float]:
         strike, dip = (np.ceil(np.round(np.divide(self.size, cell), 6)).clip(1)).tolist()
@@ -56,6 +60,8 @@ class Plan:
                 np.column_stack([strike, np.full(counts[0], (row + 0.5) * cell[1])])
             )
             active[row] = shapely.intersects_xy(area, *centres.T)
+            if self.near is not None:
+                active[row, active[row]] = self.near.holds(centres[active[row]])
         return frame, active
 
 
@@ -70,10 +76,35 @@ def default_margin(site: Site) -> float:
 
 def plan_of(settings: GridSettings, site: Site, terrain: Terrain) -> Plan:
     """`settings` have their azimuth, and their margin if the data's hull is to be covered."""
+    plan = _whole_plan(settings, site, terrain)
+    if settings.within is None:
+        return plan
+    if terrain.line is not None or not site.has_data:
+        lacks = "a section has no area" if site.has_data else "there are no data"
+        raise InputError(f"--within keeps the area near the data, and {lacks}. Remove it.")
+    import shapely
+
+    near = Near(plan_points(site), settings.within)
+    corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * plan.size
+    area = plan.area or shapely.Polygon(plan.frame.to_map(corners))
+    if plan.cell is None:  # the rectangle shrinks with the area
+        area = area.intersection(_hull(near.points, near.distance))
+        if not area.area:
+            raise InputError(
+                f"No part of the area to cover is within {near.distance:g} {site.unit} of the "
+                "data. Give a larger --within, or check the boundary."
+            )
+        plan = _around(area, plan.frame.azimuth, plan.touching)
+    return replace(plan, area=area, near=near)
+
+
+def _whole_plan(settings: GridSettings, site: Site, terrain: Terrain) -> Plan:
+    import shapely
+
     azimuth = settings.azimuth or 0.0
     if terrain.line is not None:
         return Plan(Frame(), (terrain.line.length, 1e-3), centred=False)
-    area = None
+    area = None if settings.extent is None else shapely.box(*settings.extent)
     if settings.boundary is not None:
         from geomarkov.io.shapes import read_area
 
@@ -90,15 +121,21 @@ def plan_of(settings: GridSettings, site: Site, terrain: Terrain) -> Plan:
             "There are no data to lay a grid over. Give the data's file as [data] path, or for "
             "a run without data give cell and counts under [grid]."
         )
+    if area is None:
+        return _around(_hull(plan_points(site), settings.margin or 0.0), azimuth, touching=True)
+    return _around(area, azimuth, touching=False)
+
+
+def _hull(points: FloatArray, margin: float) -> Any:
     import shapely
 
-    touching = area is None
-    if area is None:
-        points = site.positions
-        if site.logs is not None:  # inclined holes end elsewhere
-            points = np.vstack([points, site.logs.bottom[:, :2]])
-        line = shapely.linestrings(np.vstack([points, points[:1]]))
-        area = shapely.convex_hull(line).buffer(max(settings.margin or 0.0, 1e-3), quad_segs=32)
+    line = shapely.linestrings(np.vstack([points, points[:1]]))
+    return shapely.convex_hull(line).buffer(max(margin, 1e-3), quad_segs=32)
+
+
+def _around(area: Any, azimuth: float, touching: bool) -> Plan:
+    import shapely
+
     turned = Frame(azimuth=azimuth).to_frame(shapely.get_coordinates(area))
     easting, northing = Frame(azimuth=azimuth).to_map(turned.min(axis=0)).tolist()
     strike, dip = np.ptp(turned, axis=0).tolist()
