@@ -1,5 +1,7 @@
 """Simple predictors that a model has to beat."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -12,9 +14,15 @@ NEIGHBOURS = 8
 # Counts given to the wider estimate, which takes over where the narrower has few data.
 OVERALL_COUNTS, LEVEL_COUNTS = 10, 2
 WINDOW = 2  # steps above and below
+# A leaf spans several beds of a log, whose points are far from independent.
+TREES, POINTS_IN_A_LEAF, MOST_IN_A_TREE = 100, 20, 10_000
+
+Covariates = Callable[[FloatArray], list[FloatArray]]  # their values at (easting, northing)
 
 
-def baselines(training: Site, wanted: Samples, step: float) -> dict[str, FloatArray]:
+def baselines(
+    training: Site, wanted: Samples, step: float, covariates: Covariates | None = None
+) -> dict[str, FloatArray]:
     """Each baseline's (points, categories) probabilities, by name."""
     known = observations(training, step)
     amounts = np.eye(len(training.categories))[known.category] * known.weight[:, None]
@@ -36,7 +44,32 @@ def baselines(training: Site, wanted: Samples, step: float) -> dict[str, FloatAr
         ("inverse distance", weighted),
     ):
         result[name] = counts / counts.sum(axis=1, keepdims=True)
+    result["random forest"] = _forest(training, known, wanted, covariates)
     return result
+
+
+def _forest(
+    site: Site, known: Samples, wanted: Samples, covariates: Covariates | None
+) -> FloatArray:
+    """On position, elevation, depth and the covariates, as a user would try it."""
+    from sklearn.ensemble import RandomForestClassifier
+
+    def features(samples: Samples) -> FloatArray:
+        points = samples.points
+        columns = list((points[:, :2] - known.points[0, :2]).T)  # trees hold only seven digits
+        if site.logs is not None:
+            columns += [points[:, 2], site.logs.collars[samples.group, 2] - points[:, 2]]
+        return np.column_stack(columns + (covariates(points[:, :2]) if covariates else []))
+
+    forest = RandomForestClassifier(
+        TREES,
+        min_samples_leaf=1 if site.logs is None else POINTS_IN_A_LEAF,
+        max_samples=MOST_IN_A_TREE if len(known) > MOST_IN_A_TREE else None,
+        random_state=0,
+    ).fit(features(known), known.category, known.weight)
+    shares = np.zeros((len(wanted), len(site.categories)))
+    shares[:, forest.classes_] = forest.predict_proba(features(wanted))
+    return shares
 
 
 def _counts_near(

@@ -11,6 +11,7 @@ from geomarkov.data.messages import Notes
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.ensemble.validation import Forecast
+from geomarkov.ensemble.validation_realism import Realism
 from geomarkov.ensemble.validation_verdict import WELL_FILLED, Contest
 from geomarkov.plot.marks import (
     GREY,
@@ -38,6 +39,7 @@ def write_validation(
     path: Path,
     site: Site,
     contest: Contest,
+    realism: Realism | None,
     tables: Mapping[str, pd.DataFrame],
     facts: Mapping[str, str],
     notes: Notes,
@@ -45,6 +47,8 @@ def write_validation(
 ) -> None:
     """`tables` has the scores, errors and reliability; `runs` what each fold's run said."""
     findings = contest.findings()
+    if realism is not None:
+        findings += realism.findings(site.unit, contest.margin)
     confusion = contest.main.confusion()
     with np.errstate(invalid="ignore"):
         found, right = (np.diag(confusion) / confusion.sum(axis=axis) for axis in (1, 0))
@@ -57,6 +61,8 @@ def write_validation(
         warnings=[text for text in notes.warnings if text not in dict(findings)],
         choices=[text for text in notes.choices if text not in dict(findings)],
         facts=facts,
+        realism=realism,
+        unit=site.unit,
         scores=tables["scores"].to_dict("records"),
         bins=tables["reliability"].query("points > 0").to_dict("records"),
         worst=[] if site.logs is None else errors.nlargest(8, "brier").to_dict("records"),

@@ -69,6 +69,14 @@ def test_command_scores_unseen_holes_and_writes_its_folder(logs_file, tmp_path, 
     assert list(errors["fold"]) == [1, 2] * 6
     assert np.average(errors["brier"], weights=errors["points"]) == pytest.approx(brier.iloc[0])
 
+    realism = summary["realism"]
+    assert realism["upside_down"]["expected"] == 0 and realism["coverage"]["expected"] == 0.8
+    assert realism["bed_thickness"]["simulated"] == pytest.approx(
+        realism["bed_thickness"]["expected"], rel=0.6
+    )
+    said = [one["text"].split(":")[0] for one in events if "text" in one]
+    assert {"Order", "Bed thickness", "Lateral continuity", "Thickness intervals"} < set(said)
+
     page = (tmp_path / "validation.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;fill" in page
     assert "<b>fill" not in page
@@ -90,7 +98,7 @@ def test_function_validates_a_map_in_blocks_and_compares_settings(tmp_path):
         cell=(40, 40),
         realizations=8,
     )
-    assert list(result.scores["kind"]) == ["model"] * 2 + ["baseline"] * 3
+    assert list(result.scores["kind"]) == ["model"] * 2 + ["baseline"] * 4
     assert 0.75 < result.scores["accuracy"].iloc[0] < 1
     assert result.scores["brier"].iloc[0] != result.scores.loc["reseeded", "brier"]
     assert result.confusion.to_numpy().sum() == pytest.approx(90)
@@ -143,7 +151,7 @@ def test_folds_and_baselines_give_the_published_figures_of_kaitak(shared):
             squares[name] = squares.get(name, 0) + ((shares - np.eye(5)[held.category]) ** 2).sum()
     scores = [
         squares[name] / 9408
-        for name in ("proportions", "proportions by elevation", "inverse distance")
+        for name in ("proportions", "proportions by elevation", "inverse distance", "random forest")
     ]
     assert len(points) == 9408
-    assert scores == pytest.approx([0.730, 0.445, 0.373], abs=0.003)
+    assert scores == pytest.approx([0.730, 0.445, 0.373, 0.341], abs=0.003)

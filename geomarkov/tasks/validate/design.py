@@ -13,7 +13,9 @@ from geomarkov.data.messages import InputError, Notes, listing, suggestion
 from geomarkov.data.rounding import round_step
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
+from geomarkov.data.types import FloatArray
 from geomarkov.ensemble.validation_folds import MOST_POINTS, Folds, usual_block_size
+from geomarkov.io.surfaces import open_raster, sample_raster
 from geomarkov.load.site import load_site
 from geomarkov.plot.text import number
 from geomarkov.prepare import choices
@@ -48,6 +50,21 @@ class Design:
         if self.block_size is None:
             return self.noun
         return f"square blocks of {number(self.block_size)} {self.site.unit}"
+
+    def covariates(self, places: FloatArray) -> list[FloatArray]:
+        """For the forest: the project's rasters in plan. A section's points are on no map."""
+        paths = () if self.project.section else self.project.local_proportions.covariates
+        return plan_values(paths, places, self.site)
+
+
+def plan_values(paths: Sequence[Path], places: FloatArray, site: Site) -> list[FloatArray]:
+    """Every band at the places. Under logs, a raster of several bands is a stack of levels."""
+    values = []
+    for path in paths:
+        with open_raster(path) as raster:
+            bands = raster.indexes if site.logs is None or raster.count == 1 else ()
+        values += [sample_raster(path, places, site.crs, band=n, nearest=True) for n in bands]
+    return values
 
 
 def design_of(

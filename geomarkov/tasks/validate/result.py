@@ -14,6 +14,7 @@ from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
 from geomarkov.ensemble.validation import BINS, SCORES
 from geomarkov.ensemble.validation_folds import Folds
+from geomarkov.ensemble.validation_realism import Realism
 from geomarkov.ensemble.validation_verdict import Contest
 from geomarkov.io.atomic import write_text
 from geomarkov.io.destination import require_folder
@@ -38,6 +39,8 @@ class Validation:
     """Predicted against observed frequency, in bins of probability."""
     errors: gpd.GeoDataFrame
     """A point for each hole or sample, with its scores."""
+    realism: pd.DataFrame | None = None
+    """For logs: order, bed thickness, continuity and coverage, `expected` and `simulated`."""
 
     def __repr__(self) -> str:
         return f"{self.verdict}\n{score_text(self.scores)}"
@@ -47,7 +50,7 @@ def score_text(scores: pd.DataFrame) -> str:
     return scores[list(SCORES)].rename_axis(None).to_string(float_format="{:.3f}".format)
 
 
-def tabulate(contest: Contest, site: Site, folds: Folds) -> Validation:
+def tabulate(contest: Contest, realism: Realism | None, site: Site, folds: Folds) -> Validation:
     rows = []
     for kind, forecasts in (("model", contest.models), ("baseline", contest.baselines)):
         for name, forecast in forecasts.items():
@@ -72,7 +75,13 @@ def tabulate(contest: Contest, site: Site, folds: Folds) -> Validation:
         confusion.rename_axis(index="observed", columns="most likely"),
         pd.DataFrame(reliability),
         _errors(contest, site, folds),
+        None if realism is None else _figures(realism),
     )
+
+
+def _figures(realism: Realism) -> pd.DataFrame:
+    table = pd.DataFrame(realism.figures(), ["expected", "simulated"]).T
+    return table.rename_axis("measure")
 
 
 def _errors(contest: Contest, site: Site, folds: Folds) -> gpd.GeoDataFrame:
@@ -123,6 +132,7 @@ def write_folder(
     folder: Path,
     result: Validation,
     contest: Contest,
+    realism: Realism | None,
     design: Design,
     notes: Notes,
     runs: Mapping[str, Notes],
@@ -147,6 +157,8 @@ def write_folder(
         "reliability": json.loads(result.reliability.to_json(orient="records")),
         "warnings": notes.warnings,
     }
+    if result.realism is not None:
+        summary["realism"] = json.loads(result.realism.to_json(orient="index"))
     write_text(folder / "validation.json", json.dumps(summary, indent=2, ensure_ascii=False) + "\n")
     write_text(folder / "scores.csv", csv_text(scores))
     write_package(folder / "errors.gpkg", {"errors": result.errors})
@@ -158,4 +170,5 @@ def write_folder(
         "Simulation": f"{project.realizations:,} realizations a fold, seed {project.seed}",
     }
     tables = {"scores": scores, "errors": result.errors, "reliability": result.reliability}
-    write_validation(folder / "validation.html", site, contest, tables, facts, notes, runs)
+    page = folder / "validation.html"
+    write_validation(page, site, contest, realism, tables, facts, notes, runs)

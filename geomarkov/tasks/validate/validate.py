@@ -13,6 +13,7 @@ from geomarkov.data.messages import InputError, Notes, Progress, no_progress, py
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.ensemble.validation import Forecast
 from geomarkov.ensemble.validation_baselines import baselines
+from geomarkov.ensemble.validation_realism import Realism
 from geomarkov.ensemble.validation_verdict import Contest
 from geomarkov.prepare.steps import prepare, simulator_for
 from geomarkov.project.schema import Project
@@ -20,6 +21,7 @@ from geomarkov.runner.compiling import saying_when_compiling
 from geomarkov.runner.engine import Job, simulate
 from geomarkov.tasks.arguments import Source, project_of
 from geomarkov.tasks.validate.design import Design, HoldOut, Rivals, contenders, design_of
+from geomarkov.tasks.validate.drilling import Drill
 from geomarkov.tasks.validate.result import Validation, check_folder, tabulate, write_folder
 
 COARSE = 0.1  # share of the held-out points in cells that other data fix
@@ -80,14 +82,16 @@ def validate_project(
     design = design_of(project, folds, hold_out, block_size, notes)
     projects = contenders(design, compare, notes)
     with saying_when_compiling(notes):
-        contest, runs = _contest(design, projects, workers, report, notes)
-    findings = contest.findings()
+        contest, realism, runs = _contest(design, projects, workers, report, notes)
+    verdict, *findings = contest.findings()
+    if realism is not None:
+        findings += realism.findings(design.site.unit, contest.margin)
     # The verdict is said last, where a terminal leaves it in view.
-    for text, worrying in [*findings[1:], findings[0]]:
+    for text, worrying in [*findings, verdict]:
         (notes.warn if worrying else notes.say)(text)
-    result = tabulate(contest, design.site, design.folds)
+    result = tabulate(contest, realism, design.site, design.folds)
     if folder is not None:
-        write_folder(folder, result, contest, design, notes, runs)
+        write_folder(folder, result, contest, realism, design, notes, runs)
     return result
 
 
@@ -97,20 +101,21 @@ def _contest(
     workers: int | None,
     report: Progress,
     notes: Notes,
-) -> tuple[Contest, dict[str, Notes]]:
-    """Also what each run said."""
+) -> tuple[Contest, Realism | None, dict[str, Notes]]:
+    """Also how the project's own realizations look down the holes, and what each run said."""
     points, folds = design.points, design.folds
     fold, shape = folds.fold[points.group], (len(points), len(design.site.categories))
     models = {name: np.zeros(shape) for name in projects}
     simple: dict[str, FloatArray] = {}
     runs: dict[str, Notes] = {}
     fixed = np.zeros(len(points), dtype=bool)
-    numbers = np.unique(fold)
+    numbers, drill = np.unique(fold), Drill(design)
     done, total = 0, len(numbers) * sum(one.realizations for one in projects.values())
     for number in numbers:
         rows, training = np.flatnonzero(fold == number), folds.training(design.site, number)
         seen = folds.training(design.seen, number)
-        for name, shares in baselines(seen, points.select(rows), design.step).items():
+        held = points.select(rows)
+        for name, shares in baselines(seen, held, design.step, design.covariates).items():
             simple.setdefault(name, np.zeros(shape))[rows] = shares
         for name, project in projects.items():
             report("Validating", done, total)
@@ -120,11 +125,17 @@ def _contest(
                 job = Job(prepared.problem, simulator_for(prepared, said), project.seed)
             except InputError as error:
                 raise InputError(f"With fold {number + 1} left out ({name}): {error}") from None
-            cells = cells_at(prepared.problem.grid, points.points[rows])
+            cells = cells_at(prepared.problem.grid, held.points)
             inside, cells = rows[cells >= 0], cells[cells >= 0]
             fixed[inside] |= np.isin(cells, prepared.problem.conditioning.cells)
-            for _, realization in simulate(job, range(project.realizations), workers):
-                models[name][inside, realization.ravel()[cells] - 1] += 1
+            is_drilled = project is design.project
+            if is_drilled and seen.logs is not None:
+                drill.pair(rows, seen.logs, prepared.problem.grid.vertical == "depth")
+            for index, realization in simulate(job, range(project.realizations), workers):
+                found = realization.ravel()[cells] - 1
+                models[name][inside, found] += 1
+                if is_drilled:
+                    drill.add(index, inside, found)
                 done += 1
                 report("Validating", done, total)
             models[name][inside] /= project.realizations
@@ -148,7 +159,8 @@ def _contest(
         unit = folds.unit[observed.group]
         return {name: Forecast(observed, unit, one[covered]) for name, one in shares.items()}
 
-    return Contest(forecasts(models), forecasts(simple), design.project.realizations), runs
+    contest = Contest(forecasts(models), forecasts(simple), design.project.realizations)
+    return contest, drill.realism(covered), runs
 
 
 def cells_at(grid: Grid, points: FloatArray) -> IntArray:
