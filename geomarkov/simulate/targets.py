@@ -56,10 +56,11 @@ class Targets:
     joint: FloatArray  # (lags, K, K): share of the pairs; the diagonal is not used
     model: CellModel  # of what the local proportions leave unexplained
     trend: bool = False
+    weight: FloatArray | float = 1.0  # of each lag, as (lags, 1, 1)
 
 
-def stationary_targets(model: CellModel) -> Targets:
-    lags = choose_lags(model)
+def stationary_targets(model: CellModel, lags: IntArray | None = None) -> Targets:
+    lags = choose_lags(model) if lags is None else lags
     return Targets(lags, np.maximum(model.proportions[:, None] * model.transition(lags), 0), model)
 
 

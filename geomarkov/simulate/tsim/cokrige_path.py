@@ -70,12 +70,12 @@ def passes_for(model: CellModel) -> list[Pass]:
     return passes
 
 
-def path_for(passes: list[Pass], model: CellModel, neighbours: int) -> Path:
+def path_for(passes: list[Pass], model: CellModel, neighbours: int, fewest: int = 0) -> Path:
     p = model.proportions
     like = lanes.like_for(len(p))
     closeness = _for_each(model.closeness, [one.informed for one in passes])
     stencils = [
-        _closest(one.informed, close, neighbours)
+        _closest(one.informed, close, neighbours, fewest)
         for one, close in zip(passes, closeness, strict=True)
     ]
     found = np.array([len(stencil) for stencil in stencils])
@@ -108,10 +108,12 @@ def _for_each(
     return np.split(function(offsets[first])[inverse], np.cumsum([len(one) for one in groups]))[:-1]
 
 
-def _closest(offsets: IntArray, closeness: FloatArray, neighbours: int) -> IntArray:
+def _closest(offsets: IntArray, closeness: FloatArray, neighbours: int, fewest: int) -> IntArray:
     """About that many neighbours. Mirror images go in or out together, or bodies would lean."""
     order = np.argsort(-closeness.round(9), kind="stable")
     order = order[closeness[order] > UNRELATED / 5]
+    if len(order) < fewest:
+        return offsets[:0]
     distance = -np.log(np.minimum(closeness[order], 1))
     same_shape = (np.diff(np.abs(offsets[order]), axis=0) == 0).all(axis=1)
     tied = (np.diff(distance) < 1e-6) | (same_shape & (np.diff(distance) < 0.1 * distance[1:]))

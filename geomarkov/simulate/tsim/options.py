@@ -1,6 +1,7 @@
 """Sequential simulation by cokriging, then quenching (Carle, 1999)."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,18 @@ class Options:
         default=0.003,
         metadata={"description": "How far a realization's proportions may stray by chance."},
     )
+    fewest_neighbours: int | None = field(
+        default=None,
+        metadata={"description": "With fewer simulated cells in range, a cell ignores them."},
+    )
+    determinant_limit: float | None = field(
+        default=None,
+        metadata={"description": "Quench at all lags this well correlated, and not a chosen few."},
+    )
+    weighting: Literal["determinant", "adjacent"] | None = field(
+        default=None,
+        metadata={"description": 'Weight the lags by their "determinant", or keep the "adjacent".'},
+    )
 
     def __post_init__(self) -> None:
         for name, low, high in [
@@ -28,6 +41,8 @@ class Options:
             ("sweeps", 0, 1000),
             ("tolerance", 0, 1),
             ("proportion_tolerance", 0, 1),
+            ("fewest_neighbours", 0, self.neighbours),
+            ("determinant_limit", 0, 1),
         ]:
-            if not low <= getattr(self, name) <= high:
+            if getattr(self, name) is not None and not low <= getattr(self, name) <= high:
                 raise ValueError(f"{name} must be from {low} to {high}")

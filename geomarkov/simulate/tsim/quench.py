@@ -132,7 +132,12 @@ class Quench:
         if self.targets.trend:  # quenching ends early, and bed thicknesses must not wait
             importance[(lags == UP).all(axis=1)] *= 15
         # The floor keeps a forbidden contact from outweighing all others.
-        weight = importance * contact / (wanted + 0.02 * pairs * np.outer(p, p) + 10)
+        weight = (
+            importance
+            * self.targets.weight
+            * contact
+            / (wanted + 0.02 * pairs * np.outer(p, p) + 10)
+        )
         return Terms(weight, found - wanted), wanted, contact / np.maximum(pairs * p[:, None], 1)
 
     def _class_terms(self, cells: CellArray, totals: FloatArray) -> tuple[Terms, FloatArray]:

@@ -23,6 +23,7 @@ from geomarkov.simulate.tsim.options import Options
 from geomarkov.simulate.tsim.padding import Padding
 from geomarkov.simulate.tsim.quench import Map, Quench
 from geomarkov.simulate.tsim.quench_classes import MOST_CLASSES, classify, tilted
+from geomarkov.simulate.tsim.quench_lags import asked_lags, weighted
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,9 @@ class Tsim:
         part.ravel()[data.cells] = 0
         models = [problem.model] if turned is None else turned.models
         targets = {
-            label: _targets(problem, CellModel(model, grid.cell, grid.shape), part == label)
+            label: _targets(
+                problem, CellModel(model, grid.cell, grid.shape), part == label, options
+            )
             for label, model in enumerate(models, 1)
             if (part == label).any()
         }
@@ -50,9 +53,8 @@ class Tsim:
         if simulate and targets:
             commonest = max(targets, key=lambda label: np.count_nonzero(part == label))
             passes = passes_for(targets[commonest].model)
-            paths = {
-                n: path_for(passes, one.model, options.neighbours) for n, one in targets.items()
-            }
+            search = options.neighbours, options.fewest_neighbours or 0
+            paths = {n: path_for(passes, one.model, *search) for n, one in targets.items()}
         quenches = _quenches(problem, part, means, targets) if options.sweeps and targets else []
         return cls(options, part, means, paths, quenches)
 
@@ -125,10 +127,12 @@ def _spread(threads: int) -> Iterator[Map]:
             yield pool.map
 
 
-def _targets(problem: Problem, model: CellModel, wanted: np.ndarray) -> Targets:
+def _targets(problem: Problem, model: CellModel, wanted: np.ndarray, options: Options) -> Targets:
+    lags, active = asked_lags(model, options), problem.grid.active
     if problem.local is None:
-        return stationary_targets(model)
-    return local_targets(model, problem.local, wanted, problem.grid.active, problem.conditioning)
+        return weighted(stationary_targets(model, lags), options)
+    found = local_targets(model, problem.local, wanted, active, problem.conditioning, lags)
+    return weighted(found, options)
 
 
 def _means(

@@ -35,15 +35,23 @@ def options_of(job: Tsim, notes: Notes) -> Options:
     """TSIM's tolerance is a share of the first sum of squares, and the method's an RMS error."""
     if job.neighbours[1] > MOST_NEIGHBOURS:
         notes.warn(f"{MOST_NEIGHBOURS} neighbours are used, not {job.neighbours[1]}.")
-    if job.neighbours[0] > 1:
-        notes.say("The fewest neighbours have no effect: cokriging uses those that it finds.")
-    if job.sweeps:
-        notes.say("Quenching picks its own lags, whatever the weighting and determinant limit.")
+    notes.say(
+        "The basis, singular-value ratio, determinant file and debugging level are not needed, "
+        "and have no effect."
+    )
+    fewest, most = (min(count, MOST_NEIGHBOURS) for count in job.neighbours)
     error = UNQUENCHED_ERROR * math.sqrt(min(max(job.tolerance, 0), 1))
     return Options(
-        neighbours=min(job.neighbours[1], MOST_NEIGHBOURS),
+        neighbours=most,
         sweeps=min(abs(job.sweeps), MOST_SWEEPS),
         tolerance=max(error, Options().tolerance),
+        fewest_neighbours=fewest,
+        determinant_limit=min(max(job.determinant_limit, 0), 1) if job.sweeps else None,
+        weighting="adjacent"
+        if job.weighting == 1
+        else "determinant"
+        if job.weighting == -1
+        else None,
     )
 
 
