@@ -7,8 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from geomarkov.data.messages import InputError
-
 PARTIAL_PREFIX = ".partial-"
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 IN_USE = (errno.EACCES, errno.EBUSY, errno.ETXTBSY)  # Windows reports an open file as the first
@@ -23,8 +21,6 @@ def whole_file(path: Path) -> Iterator[Path]:
     try:
         yield partial
         partial.replace(path)
-    except InputError:
-        raise
     except Exception as error:
         if not (isinstance(error, OSError) and error.errno in NO_ROOM):
             _require_room(partial, path)

@@ -42,6 +42,9 @@ def write_layer(table: pd.DataFrame, path: Path, name: str, shape: str | None = 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         pyogrio.write_dataframe(table, path, name, geometry_type=shape, **options)
+    # GDAL writes much of a GeoPackage as it closes it, and then keeps quiet about a full disk.
+    if options and pyogrio.read_info(path, layer=name)["features"] != len(table):
+        raise DataLayerError("rows are missing")
 
 
 def write_package(path: Path, layers: Mapping[str, pd.DataFrame], shape: str | None = None) -> None:

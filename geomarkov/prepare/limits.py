@@ -16,8 +16,10 @@ MOST_PIXELS = 400_000_000  # in one band
 def size_text(size: float) -> str:
     """
     >>> size_text(2.5e9), size_text(40_000)
-    ('2.5 GB', '1 MB')
+    ('2.5 GB', '40 kB')
     """
+    if size < 1e6:
+        return f"{size / 1e3:.0f} kB"
     return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{math.ceil(size / 1e6)} MB"
 
 

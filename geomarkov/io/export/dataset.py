@@ -78,8 +78,9 @@ def dataset(result: StoredRun, numbers: Sequence[int], values: dict[str, FloatAr
             {"long_name": "share of the realizations", "units": "1"},
         ),
     }
+    numbered = {"standard_name": "realization", "units": "1"}
     coordinates = _coordinates(grid, UNITS.get(result.site.unit, result.site.unit)) | {
-        "realization": ("realization", np.int32(numbers), {"standard_name": "realization"}),  # type: ignore[arg-type]
+        "realization": ("realization", np.int32(numbers), numbered),  # type: ignore[arg-type]
         "category": ("category", np.array(categories.names, dtype=object), {"long_name": "name"}),
     }
     data = xr.Dataset(variables, coordinates, _attributes(result))
@@ -92,6 +93,11 @@ def dataset(result: StoredRun, numbers: Sequence[int], values: dict[str, FloatAr
 
 def _flags(categories: Categories) -> dict[str, Any]:
     words = [re.sub(r"[^A-Za-z0-9.+@-]", "_", name) for name in categories.names]
+    # CF allows no other letters here. The coordinate `category` has the names themselves.
+    words = [
+        word if word.strip("_") and words.count(word) == 1 else f"category_{code}"
+        for word, code in zip(words, categories.codes, strict=True)
+    ]
     return {
         "flag_values": np.array([0, *categories.codes], dtype=np.uint8),
         "flag_meanings": " ".join(["outside_the_model", *words]),
@@ -104,6 +110,7 @@ def _attributes(result: StoredRun) -> dict[str, Any]:
         "Conventions": "CF-1.9",
         "title": "Markov chain realizations",
         "source": f"geomarkov {__version__}",
+        "history": f"Simulated by {result.summary['method']} with seed {result.summary['seed']}",
         "azimuth": float(frame.azimuth),
         "origin": [float(frame.easting), float(frame.northing)],
     }
@@ -114,12 +121,12 @@ def _coordinates(grid: Grid, unit: str) -> dict[str, Any]:
     result: dict[str, Any] = {}
     for index, (axis, name) in enumerate((("strike", "easting"), ("dip", "northing"))):
         on_map = {"standard_name": f"projection_{'xy'[index]}_coordinate", "long_name": name}
-        result[name] = (("dip", "strike"), centres[..., index], on_map | {"units": unit})
         along = (np.arange(grid.shape[2 - index]) + 0.5) * grid.cell[index]
         described = {"long_name": f"distance along {axis} from the origin"}
         if grid.frame.azimuth == 0:  # GIS programs can place the grid only by its own axes
             along += (grid.frame.easting, grid.frame.northing)[index]
-            described = on_map | {"axis": "XY"[index]}
+            described, on_map = on_map | {"axis": "XY"[index]}, {"long_name": name}
+        result[name] = (("dip", "strike"), centres[..., index], on_map | {"units": unit})
         result[axis] = (axis, along, described | {"units": unit})
     if not grid.is_map:
         upward = {"units": unit, "positive": "up"}

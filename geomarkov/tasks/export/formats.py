@@ -104,7 +104,7 @@ def _writer(format: str, options: dict[str, Any]) -> Callable[..., None]:
         "modflow": onto_model if "model" in options else new_simulations,
         "geotiff": property_rasters,
         "vtk": lambda selection, values, folder, _: write_vtk(selection, values, folder),
-        "netcdf": lambda selection, values, folder, _: write_netcdf(selection, values, folder),
+        "netcdf": write_netcdf,
         "gslib": lambda selection, values, folder, _: write_gslib(selection, values, folder),
         "tprogs": _parameter_files,
     }
