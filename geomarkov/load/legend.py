@@ -54,6 +54,11 @@ def _unseen(legend: Legend, seen: Collection[str], given: Given, notes: Notes) -
 
 def site_without_data(given: Given, notes: Notes) -> Site:
     """The site of an unconditional run, which has only the categories that the user names."""
+    if len(given) < 2:
+        raise InputError(
+            "A run without data needs two or more categories. Give a data file, model.proportions "
+            "or a whole transition matrix."
+        )
     return Site(settle_categories(Legend([]), [], given, notes))
 
 

@@ -9,6 +9,7 @@ from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
 from geomarkov.prepare.grid.plan import like_plan, shares_crs
 from geomarkov.prepare.model import resolve as modelling
+from geomarkov.prepare.model.matrices import method_matrices
 from geomarkov.prepare.trend.resolve import TrendStudy, choose_vertical
 from geomarkov.project.data import CategorySettings
 from geomarkov.project.grid import OrientationSettings
@@ -42,10 +43,11 @@ def _can_turn(project: Project) -> bool:
 
 
 def named_categories(project: Project) -> dict[str, CategorySettings]:
-    """Without data, the names in the model's proportions are the categories, in that order."""
+    """Without data, the names in the model or the matrices are the categories, in that order."""
     if project.data is not None or project.categories:
         return project.categories
-    names = with_saved(project.model).proportions or ()
+    in_matrices = (name for matrix in method_matrices(project).values() for name in matrix)
+    names = with_saved(project.model).category_names() or dict.fromkeys(in_matrices)
     return {name: CategorySettings(code=code) for code, name in enumerate(names, 1)}
 
 

@@ -17,6 +17,7 @@ from geomarkov.prepare import choices
 from geomarkov.prepare.domains import Domain, FitInputs, split
 from geomarkov.prepare.grid.lay import lay_grid
 from geomarkov.prepare.grid.terrain import Terrain, sources_text
+from geomarkov.prepare.model.matrices import with_model_of_matrices
 from geomarkov.prepare.orientation import oriented
 from geomarkov.prepare.section import section_site
 from geomarkov.prepare.simulators import simulator_of
@@ -90,6 +91,7 @@ def lay_out(
         study = TrendStudy(site, project.local_proportions)
     project, azimuth = choices.grid_choices(project, study, notes)
     settings, grid = lay_grid(project.grid, extent or site, terrain, notes)
+    project = with_model_of_matrices(project, site.categories, grid, notes)
     return GriddedSite(project.changed(grid=settings), site, terrain, grid, azimuth, study)
 
 

@@ -160,3 +160,12 @@ class ModelSettings(ProjectTable):
         default=None,
         description="How uncertain the fit is; used when realizations draw their model.",
     )
+
+    def category_names(self) -> list[str]:
+        """Those of the proportions or else of the chains, in the order in which they are given."""
+        names = list(self.proportions or ())
+        for chain in () if names else (self.vertical, self.strike, self.dip):
+            for table in filter(None, (getattr(chain, form, None) for form in FORMS)):
+                names += [*table, *(name for row in table.values() for name in row)]
+            names += chain.mean_length or () if chain else ()
+        return list(dict.fromkeys(names))

@@ -65,11 +65,12 @@ class Model:
 
     def __init__(self, **keys: Any) -> None:
         settings = with_saved(validated(ModelSettings, keys, None))
-        if len(settings.proportions or ()) < 2:
+        if len(settings.category_names()) < 2:
             raise InputError(
-                "A model without data needs the proportions of two or more categories."
+                "A model without data needs the proportions of two or more categories, or a whole "
+                "transition matrix."
             )
-        site = Site(Categories.named(list(settings.proportions or ())), unit=settings.unit or "m")
+        site = Site(Categories.named(settings.category_names()), unit=settings.unit or "m")
         notes, azimuth = python_notes(), settings.azimuth
         resolved = resolve_model(
             settings, site, notes, azimuth=azimuth, cell=(1e-9,) * 3, trend=None
