@@ -41,8 +41,7 @@ def site_ranges(site: Site) -> dict[str, str]:
 
 
 def ranges_line(site: Site) -> str:
-    """The ranges as one sentence, such as "Ground 98 to 102 m; holes 8 to 30 m deep; ..."."""
+    """The ranges as one line, such as "ground 98 to 102 m; holes 8 to 30 m deep; ..."."""
     forms = {"ground": "ground {}", "depth": "holes {} deep", "beds": "beds {} thick"}
     parts = (forms.get(name, "site {}").format(text) for name, text in site_ranges(site).items())
-    line = "; ".join(parts)
-    return f"{line[:1].upper()}{line[1:]}." if line else ""
+    return "; ".join(parts)

@@ -106,7 +106,7 @@ def _describe(reading: Reading, site: Site) -> None:
     if unusual := [f'{k} "{v}"' for k, v in guessed.items() if v != _PLAINEST.get(k, k)]:
         notes.fact("Columns", ", ".join(unusual))
     notes.fact("Categories", listing(site.categories.names, most=12))
-    notes.say(ranges_line(site))
+    notes.fact("Ranges", ranges_line(site))
     if site.logs is not None and count > MANY_IN_LOGS:
         notes.warn(
             f"{count} categories are many for logs: each needs enough beds to be measured. "

@@ -20,7 +20,7 @@ def test_a_run_prints_its_table_then_its_warnings_and_leaves_reasons_to_the_repo
     folder, _, outcome = thick_layers
     stored, lines = summary(folder), outcome.output.splitlines()
     labels = [row["label"] for row in stored["facts"]]
-    assert {"Data", "Categories", "Grid", "Simulation"} <= set(labels)
+    assert {"Data", "Categories", "Ranges", "Grid", "Simulation"} <= set(labels)
     rows = [n for n, line in enumerate(lines) if line.split("  ")[0] in labels]
     warned = [n for n, line in enumerate(lines) if line.startswith("Warning: ")]
     assert len(rows) == len(labels) and len(warned) == len(stored["warnings"])
