@@ -100,12 +100,20 @@ def test_an_output_folder_of_format_1_opens_whole(stored):
     assert command("plot", stored / "run", "transiograms", "-o", stored / "seen").exit_code == 0
 
 
+def assert_same_categories(now, before, but=frozenset()):
+    """They may have gained keys."""
+    for new, old in zip(now.summary["categories"], before.summary["categories"], strict=True):
+        keys = old.keys() - but
+        assert {key: new[key] for key in keys} == {key: old[key] for key in keys}
+
+
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("file", ["project.toml", "run/project.toml"])
 def test_a_project_file_of_format_1_runs(stored, file):
     before, now = geomarkov.Result(stored / "run"), geomarkov.run(stored / file, stored / "again")
     assert now.summary["grid"] == before.summary["grid"]
-    assert now.summary["categories"] == before.summary["categories"]
+    # The file that a run wrote gives colours. The other leaves them to be chosen.
+    assert_same_categories(now, before, but={"colour"} if file == "project.toml" else set())
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -118,7 +126,7 @@ def test_each_kind_of_format_1_folder_opens_and_runs_again(stored, kind):
     assert command("plot", stored / kind, "-o", stored / "seen").exit_code == 0
     now = geomarkov.run(stored / kind / "project.toml", stored / "again")
     assert now.summary["grid"] == before.summary["grid"]
-    assert now.summary["categories"] == before.summary["categories"]
+    assert_same_categories(now, before)
     assert "units" not in now.summary
     assert version_in(stored / "again" / "project.toml") == geomarkov.__version__
 
