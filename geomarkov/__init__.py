@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from geomarkov.tasks.export.formats import export, to_xarray
     from geomarkov.tasks.fit.fit import fit
     from geomarkov.tasks.fit.model import Model
+    from geomarkov.tasks.flow.flow import flow
+    from geomarkov.tasks.flow.result import Flow
     from geomarkov.tasks.measure.results import Measurements, measure
     from geomarkov.tasks.plot.draw import draw
     from geomarkov.tasks.result import Result
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 # Each is imported when first used, so that `geomarkov --help` loads nothing heavy.
 _HOMES = {
     "Connectivity": "tasks.connectivity",
+    "Flow": "tasks.flow.result",
     "InputError": "data.messages",
     "Measurements": "tasks.measure.results",
     "Model": "tasks.fit.model",
@@ -39,6 +42,7 @@ _HOMES = {
     "draw": "tasks.plot.draw",
     "export": "tasks.export.formats",
     "fit": "tasks.fit.fit",
+    "flow": "tasks.flow.flow",
     "measure": "tasks.measure.results",
     "run": "tasks.run",
     "section": "tasks.section",
@@ -50,6 +54,7 @@ _HOMES = {
 
 __all__ = [
     "Connectivity",
+    "Flow",
     "InputError",
     "Measurements",
     "Model",
@@ -61,6 +66,7 @@ __all__ = [
     "draw",
     "export",
     "fit",
+    "flow",
     "measure",
     "run",
     "section",

@@ -56,22 +56,27 @@ class Overlay:
         ends = (np.array(end, dtype=np.float64).reshape(-1, 1) for end in (top, bottom))
         return cls(grid, column, column, np.ones(len(column)), *ends)
 
-    def volumes(self, cells: CellArray, count: int) -> FloatArray:
+    def volumes(
+        self, cells: CellArray, count: int, weights: FloatArray | None = None
+    ) -> FloatArray:
         """(layers, footprints, categories): the volume of each category in each prism.
 
         A map has no vertical, so its category fills every prism from top to bottom.
+        `weights` multiply the volume of each cell.
         """
         grid = self.grid
         result = np.zeros((*self.tops.shape, count))
         if grid.is_map:
             found = cells.ravel()[self.column]
             there = found > 0
-            np.add.at(result[:, 0], (self.footprint[there], found[there] - 1), self.area[there])
+            area = self.area if weights is None else self.area * weights.ravel()[self.column]
+            np.add.at(result[:, 0], (self.footprint[there], found[there] - 1), area[there])
             result = result[:, :1] * np.nan_to_num(self.tops - self.bottoms).clip(0)[..., None]
         else:
             _add_volumes(
                 result,
-                np.ascontiguousarray(cells.reshape(len(cells), -1).T),
+                _by_column(cells),
+                np.empty((0, 0)) if weights is None else _by_column(weights),
                 (self.footprint, self.column, self.area),
                 (np.ascontiguousarray(self.tops), np.ascontiguousarray(self.bottoms)),
                 np.array(grid.elevation(grid.edges[:1])).ravel(),
@@ -80,10 +85,15 @@ class Overlay:
         return result.transpose(1, 0, 2)
 
 
+def _by_column(array: NDArray[Any]) -> NDArray[Any]:
+    return np.ascontiguousarray(array.reshape(len(array), -1).T)
+
+
 @kernel()
 def _add_volumes(
     result: FloatArray,
     stacks: CellArray,
+    weights: FloatArray,
     pieces: tuple[IntArray, IntArray, FloatArray],
     ends: tuple[FloatArray, FloatArray],
     base: FloatArray,
@@ -102,6 +112,8 @@ def _add_volumes(
             for level in range(int(low), int(np.ceil(high))):
                 if stacks[column, level]:
                     thickness = (min(high, level + 1.0) - max(low, float(level))) * height[column]
+                    if weights.size:
+                        thickness *= weights[column, level]
                     result[footprint, layer, stacks[column, level] - 1] += areas[piece] * thickness
 
 

@@ -10,14 +10,10 @@ from geomarkov.cli.common_options import (
     numbers,
 )
 from geomarkov.cli.console import reporter
+from geomarkov.cli.model_options import average_option, model_options, properties_option
 from geomarkov.cli.result_options import realizations_option, result_options, rotated_option
 
 _numbers = numbers(float, "numbers with commas between them")
-
-
-def _properties(required: bool = False) -> Any:
-    about = "A row for each category: category, kh, kv, and any of porosity, ss, sy."
-    return click.option("--properties", type=PATH, metavar="TABLE", required=required, help=about)
 
 
 def _export(format: Any, run: Path, output: Path, progress_format: str, **options: Any) -> None:
@@ -34,47 +30,26 @@ def command() -> None:
 
 @command.command()
 @result_options()
-@_properties(required=True)
+@properties_option(required=True)
 @realizations_option
 @click.option("--top", metavar="SURFACE", help="Of a map's one layer: an elevation or a raster.")
 @click.option("--bottom", metavar="SURFACE", help="Of a map's one layer.")
-@click.option("--model", type=PATH, help="Your model: mfsim.nam, a name file or a .grb file.")
-@click.option("--model-name", metavar="NAME", help="The flow model, if there are several.")
+@model_options(required=False)
 @click.option(
-    "--model-origin",
-    metavar="E,N",
-    callback=_numbers,
-    help="Its lower-left corner, if its files do not say.",
-)
-@click.option("--model-rotation", type=float, metavar="DEG", help="Anticlockwise, like ANGROT.")
-@click.option("--model-crs", metavar="CRS", help="If it is not the run's.")
-@click.option(
-    "--model-unit",
-    type=click.Choice(["m", "cm", "ft", "us-ft"]),
-    help="Of its lengths, if its files do not say.",
-)
-@click.option(
-    "--average",
-    type=click.Choice(["layered", "arithmetic", "harmonic", "geometric", "majority"]),
-    help="How to upscale. The default, layered, is arithmetic for kh and harmonic for kv.",
-)
-@click.option(
-    "--fill",
-    metavar="CATEGORY",
-    help="For its cells outside the realizations.  [default: the model's own values]",
+    "--copies", is_flag=True, default=None, help="Write whole copies of your model, ready to run."
 )
 def modflow(**options: Any) -> None:
-    """MODFLOW 6 simulations, or arrays for your own model.
+    """MODFLOW 6 simulations, or arrays for or copies of your own model.
 
     With no --model, each realization becomes a simulation on the run's grid. With one, it is
-    upscaled by volume onto that model's grid (MODFLOW 6, 2005 or NWT), whose files are only read.
+    upscaled by volume onto that model's grid (MODFLOW 6, 2005, NWT or USG), which is only read.
     """
     _export("modflow", **options)
 
 
 @command.command()
 @result_options()
-@_properties()
+@properties_option()
 @click.option("--category", multiple=True, metavar="NAME", help="Map its thickness. Repeat to add.")
 @click.option("--top", metavar="SURFACE", help="An elevation or a raster.  [default: the ground]")
 @click.option("--bottom", metavar="SURFACE", help="The same.  [default: the base of the grid]")
@@ -95,7 +70,7 @@ def geotiff(**options: Any) -> None:
 
 @command.command()
 @result_options()
-@_properties()
+@properties_option()
 @realizations_option
 def vtk(**options: Any) -> None:
     """Grids and holes for ParaView."""
@@ -104,7 +79,7 @@ def vtk(**options: Any) -> None:
 
 @command.command()
 @result_options()
-@_properties()
+@properties_option()
 @realizations_option
 def netcdf(**options: Any) -> None:
     """One CF NetCDF file."""
@@ -113,7 +88,7 @@ def netcdf(**options: Any) -> None:
 
 @command.command()
 @result_options()
-@_properties()
+@properties_option()
 @realizations_option
 def gslib(**options: Any) -> None:
     """GSLIB grids."""
@@ -125,3 +100,18 @@ def gslib(**options: Any) -> None:
 def tprogs(**options: Any) -> None:
     """Data and parameter files for T-PROGS."""
     _export("tprogs", **options)
+
+
+@command.command()
+@result_options()
+@properties_option(required=True)
+@click.option("--mesh", type=PATH, metavar="FILE", required=True, help="A polygon for each cell.")
+@click.option(
+    "--top", metavar="SURFACE", help="A column, an elevation or a raster.  [default: top]"
+)
+@click.option("--bottom", metavar="SURFACE", help="The same.  [default: bottom]")
+@average_option
+@realizations_option
+def polygons(**options: Any) -> None:
+    """Properties upscaled onto any polygons, for other simulators."""
+    _export("polygons", **options)

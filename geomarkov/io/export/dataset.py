@@ -14,8 +14,7 @@ from xarray.core import indexing
 from geomarkov._version import __version__
 from geomarkov.data.categories import Categories
 from geomarkov.data.grid import Grid
-from geomarkov.data.types import FloatArray
-from geomarkov.io.export.selection import values_at
+from geomarkov.io.export.property_table import PropertyTable
 from geomarkov.io.stored import StoredRun
 
 UNITS = {"ft": "ft", "us-ft": "US_survey_foot"}
@@ -32,11 +31,12 @@ class Realizations(BackendArray):
     """A stack that reads a realization only when it is indexed."""
 
     def __init__(
-        self, result: StoredRun, numbers: Sequence[int], values: FloatArray | None = None
+        self, result: StoredRun, numbers: Sequence[int], values: PropertyTable, name: str | None
     ) -> None:
-        self.result, self.numbers, self.values = result, np.array(numbers), values
+        """Of the property `name`, or else of the codes."""
+        self.result, self.numbers, self.values, self.name = result, np.array(numbers), values, name
         self.shape = (len(numbers), *result.grid.shape[result.grid.is_map :])
-        self.dtype = np.dtype(np.uint8 if values is None else np.float32)
+        self.dtype = np.dtype(np.uint8 if name is None else np.float32)
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
         support = indexing.IndexingSupport.BASIC
@@ -44,28 +44,31 @@ class Realizations(BackendArray):
 
     def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
         numbers = self.numbers[key[0]]
-        stack = np.empty(np.broadcast_to(0, self.shape)[key].shape, dtype=np.uint8)
+        stack = np.empty(np.broadcast_to(0, self.shape)[key].shape, dtype=self.dtype)
         for place in np.ndindex(numbers.shape):
-            cells = self.result.realization(int(numbers[place]))
-            stack[place] = cells.reshape(self.shape[1:])[key[1:]]
-        if self.values is None:
-            return np.asarray(self.result.categories.encode(stack))
-        return np.asarray(values_at(stack, self.values))
+            stack[place] = self._whole(int(numbers[place])).reshape(self.shape[1:])[key[1:]]
+        return stack
+
+    def _whole(self, number: int) -> NDArray[Any]:
+        cells = self.result.realization(number)
+        if self.name is None:
+            return self.result.categories.encode(cells)
+        return self.values.at_cells(self.result, number, cells, [self.name])[self.name]
 
 
-def dataset(result: StoredRun, numbers: Sequence[int], values: dict[str, FloatArray]) -> xr.Dataset:
+def dataset(result: StoredRun, numbers: Sequence[int], values: PropertyTable) -> xr.Dataset:
     grid, categories = result.grid, result.categories
     axes = ("up", "dip", "strike")[grid.is_map :]
     flat: Callable[[Any], Any] = (lambda a: a[..., 0, :, :]) if grid.is_map else (lambda a: a)
 
-    def stack(each: FloatArray | None, attributes: dict[str, Any]) -> xr.Variable:
-        lazy = indexing.LazilyIndexedArray(Realizations(result, numbers, each))
+    def stack(name: str | None, attributes: dict[str, Any]) -> xr.Variable:
+        lazy = indexing.LazilyIndexedArray(Realizations(result, numbers, values, name))
         return xr.Variable(("realization", *axes), lazy, attributes)
 
     flags = _flags(categories)
     variables: dict[str, Any] = {
         "code": stack(None, {"long_name": "simulated category", **flags}),
-        **{name: stack(each, {"long_name": LONG_NAMES[name]}) for name, each in values.items()},
+        **{name: stack(name, {"long_name": LONG_NAMES[name]}) for name in values},
         "most_likely": (
             axes,
             flat(categories.encode(result.most_likely)),

@@ -1,27 +1,37 @@
 """GSLIB grids: one cell a line, strike fastest, then dip, then up."""
 
+from typing import Any
+
 import numpy as np
 
 from geomarkov.data.grid import Grid
-from geomarkov.data.types import FloatArray
 from geomarkov.io.destination import Destination
+from geomarkov.io.export.property_table import PropertyTable
 from geomarkov.io.export.selection import Selection, summary_arrays
 from geomarkov.io.export.text import number_lines, word_lines
-from geomarkov.io.stored import StoredRun
+from geomarkov.io.stored import StoredRun, realization_name
 
 MISSING = -999
 
 
-def write_gslib(
-    selection: Selection, values: dict[str, FloatArray], destination: Destination
-) -> None:
+def write_gslib(selection: Selection, values: PropertyTable, destination: Destination) -> None:
     result = selection.result
     lines = [" ".join(["0", *[str(MISSING)] * len(values)])]
     for index, code in enumerate(result.categories.codes):
         lines.append(" ".join([str(code), *(f"{each[index]:.8g}" for each in values.values())]))
-    for name, cells in selection:
+    for number, cells in selection.numbered():
+        name = realization_name(number)
+        if values.variation is None:
+            body = word_lines(cells.reshape(-1, 1), lines)
+        else:
+            columns: list[Any] = [
+                result.categories.encode(cells),
+                *values.at_cells(result, number, cells).values(),
+            ]
+            table = np.column_stack([np.ravel(each) for each in columns])
+            body = number_lines(np.nan_to_num(table, nan=MISSING), digits=7)
         header = _header(name, result.grid, ["category", *values])
-        destination.write(f"{name}.gslib", header + word_lines(cells.reshape(-1, 1), lines))
+        destination.write(f"{name}.gslib", header + body)
     _write_summary(result, destination)
     destination.write("grid.txt", _definition(result))
 

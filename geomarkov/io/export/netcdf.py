@@ -1,16 +1,16 @@
 """A run as one CF NetCDF file."""
 
 from geomarkov.data.messages import Notes
-from geomarkov.data.types import FloatArray
 from geomarkov.io.destination import Destination
 from geomarkov.io.export.extras import require
-from geomarkov.io.export.selection import Selection, values_at
+from geomarkov.io.export.property_table import PropertyTable
+from geomarkov.io.export.selection import Selection
 
 NAME = "realizations.nc"
 
 
 def write_netcdf(
-    selection: Selection, values: dict[str, FloatArray], destination: Destination, notes: Notes
+    selection: Selection, values: PropertyTable, destination: Destination, notes: Notes
 ) -> None:
     require("xarray")
     netcdf = require("netCDF4")
@@ -46,8 +46,8 @@ def write_netcdf(
                     chunksizes=(*[1] * (stack.ndim - 2), *stack.shape[-2:]),
                     fill_value=False if name == "code" else float("nan"),
                 ).setncatts(stack.attrs | {key: like.getncattr(key) for key in sorted(placing)})
-            for index, (_, cells) in enumerate(selection):
+            for index, (_, cells, properties) in enumerate(selection.with_properties(values)):
                 cells = cells.reshape(like.shape)
                 file["code"][index] = selection.result.categories.encode(cells)
-                for name, each in values.items():
-                    file[name][index] = values_at(cells, each)
+                for name, each in properties.items():
+                    file[name][index] = each.reshape(like.shape)

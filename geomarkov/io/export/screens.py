@@ -35,28 +35,30 @@ def read_screens(source: Source, crs: str | None, unit: str | None, notes: Notes
     table = open_table(source, "The table of screens", ("well", "x", "y", "top", "bottom"))
     if not len(table):
         raise InputError(f"{table.label} has no rows.")
-    column = _column(table, "well", "hole")
+    column = column_for(table, "well", "hole")
     given = [""] * len(table) if column is None else table.text(column)
     names = [name or f"row {row}" for name, row in zip(given, table.rows, strict=True)]
-    positions = _positions(table, crs)
+    positions = positions_in(table, crs)
     depths, ground = np.zeros((len(table), 2)), np.full(len(table), np.nan)
     if unit is not None:
         for index, end in enumerate(("top", "bottom")):
-            if (column := _column(table, end, f"{end}_depth", end)) is None:
+            if (column := column_for(table, end, f"{end}_depth", end)) is None:
                 raise missing_column(table, end)
-            depths[:, index] = filled_numbers(table, column) * _scale(table, column, unit, notes)
+            depths[:, index] = filled_numbers(table, column) * length_scale(
+                table, column, unit, notes
+            )
         if (upturned := depths[:, 0] > depths[:, 1]).any():
             raise InputError(
                 f"{table.label}, row {table.rows[upturned][0]}: the top is deeper than the bottom. "
                 "Both must be depths below ground."
             )
-        if column := _column(table, "ground", "ground"):
-            ground = required_numbers(table, column) * _scale(table, column, unit, notes)
+        if column := column_for(table, "ground", "ground"):
+            ground = required_numbers(table, column) * length_scale(table, column, unit, notes)
     warn_of_doubts(table, notes)
     return Screens(table.label, names, positions, depths, ground)
 
 
-def _column(table: Table, name: str, *roles: str) -> str | None:
+def column_for(table: Table, name: str, *roles: str) -> str | None:
     """By its own name, or else by one that a column of logs might have, "screen" aside."""
     plain = {each: parse_header(each).words.replace("screen", "") for each in table.columns}
     found = [tier for role in roles for tier in ranked(role, plain.values())]
@@ -64,7 +66,7 @@ def _column(table: Table, name: str, *roles: str) -> str | None:
     return table.find(name) or only(table, name, likeliest)
 
 
-def _scale(table: Table, column: str, unit: str, notes: Notes) -> float:
+def length_scale(table: Table, column: str, unit: str, notes: Notes) -> float:
     own = parse_header(column).unit or unit_named(table.units.get(column, "").strip("()[]"))
     own = own or read_numbers(table, column).unit or unit
     if own not in METRES:
@@ -74,20 +76,20 @@ def _scale(table: Table, column: str, unit: str, notes: Notes) -> float:
     return METRES[own] / METRES[unit]
 
 
-def _positions(table: Table, crs: str | None) -> FloatArray:
+def positions_in(table: Table, crs: str | None) -> FloatArray:
     if table.geometry is not None:
         single = shapely.get_num_coordinates(table.geometry) == 1
         if not single.all():
             raise InputError(
-                f"{table.label}, row {table.rows[~single][0]}: a screen needs a single point."
+                f"{table.label}, row {table.rows[~single][0]}: a well needs a single point."
             )
         return transform(shapely.get_coordinates(table.geometry), declared_crs(table.crs), crs)
     for axes, own in (
         (("x", "y"), declared_crs(table.crs)),
         (("longitude", "latitude"), "EPSG:4326"),
     ):
-        first, second = (_column(table, axis, axis) for axis in axes)
+        first, second = (column_for(table, axis, axis) for axis in axes)
         if first and second:
             points = np.column_stack([filled_numbers(table, first), filled_numbers(table, second)])
             return transform(points, own, crs)
-    raise missing_column(table, "y" if _column(table, "x", "x") else "x")
+    raise missing_column(table, "y" if column_for(table, "x", "x") else "x")

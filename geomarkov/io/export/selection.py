@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geomarkov.data.types import CellArray, FloatArray
+from geomarkov.data.types import CellArray
 from geomarkov.ensemble import probability
+from geomarkov.io.export.property_table import PropertyTable
 from geomarkov.io.stored import StoredRun, realization_name
 
 
@@ -24,10 +25,20 @@ class Selection:
 
     def __iter__(self) -> Iterator[tuple[str, CellArray]]:
         """Each realization's name and cells, read one at a time."""
+        return ((realization_name(number), cells) for number, cells in self.numbered())
+
+    def numbered(self) -> Iterator[tuple[int, CellArray]]:
         for done, number in enumerate(self.numbers, 1):
-            yield realization_name(number), self.result.realization(number)
+            yield number, self.result.realization(number)
             if self.progress:
                 self.progress(done, len(self))
+
+    def with_properties(
+        self, values: PropertyTable
+    ) -> Iterator[tuple[str, CellArray, dict[str, NDArray[np.float32]]]]:
+        """Each realization's name, cells, and properties in each cell."""
+        for number, cells in self.numbered():
+            yield realization_name(number), cells, values.at_cells(self.result, number, cells)
 
     @cached_property
     def counts(self) -> probability.Counts:
@@ -45,8 +56,3 @@ def summary_arrays(result: StoredRun) -> Iterator[tuple[str, NDArray[Any]]]:
     yield "entropy", result.entropy
     for name, share in zip(result.categories.names, result.probability, strict=True):
         yield f"probability {name}", share
-
-
-def values_at(cells: CellArray, values: FloatArray) -> NDArray[np.float32]:
-    """Each cell's value, from one for each category; NaN in inactive cells."""
-    return np.array([np.nan, *values], dtype=np.float32)[cells]

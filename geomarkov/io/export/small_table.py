@@ -49,12 +49,13 @@ def missing_column(table: Table, name: str) -> InputError:
     )
 
 
-def filled_numbers(table: Table, column: str) -> FloatArray:
+def filled_numbers(table: Table, column: str, blanks: bool = False) -> FloatArray:
+    """With `blanks`, a cell may be empty, and is then NaN."""
     try:
         values = required_numbers(table, column)
     except InputError as error:
         raise InputError(_REMEDY.sub(" Write it like 1.234 or 1234.", str(error))) from None
-    if not (finite := np.isfinite(values)).all():
+    if not (finite := np.isfinite(values) | (blanks & np.isnan(values))).all():
         raise InputError(
             f'{table.label}, row {table.rows[~finite][0]}: "{column}" has no number. Fill it in.'
         )

@@ -15,16 +15,15 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.logs import Logs
 from geomarkov.data.types import FloatArray
 from geomarkov.io.destination import Destination
-from geomarkov.io.export.selection import Selection, summary_arrays, values_at
+from geomarkov.io.export.property_table import PropertyTable
+from geomarkov.io.export.selection import Selection, summary_arrays
 
 HIDDEN_CELL = 32  # vtkDataSetAttributes::HIDDENCELL
 BLOCK = 1 << 20
 TYPES = {"uint8": "UInt8", "int64": "Int64", "float32": "Float32", "float64": "Float64"}
 
 
-def write_vtk(
-    selection: Selection, values: dict[str, FloatArray], destination: Destination
-) -> None:
+def write_vtk(selection: Selection, values: PropertyTable, destination: Destination) -> None:
     result = selection.result
     grid, categories = result.grid, result.categories
     layers, rows, columns = grid.shape
@@ -40,9 +39,8 @@ def write_vtk(
         )
         destination.write(f"{name}.vts", _document("StructuredGrid", body))
 
-    for name, cells in selection:
-        properties = [(key, values_at(cells, each)) for key, each in values.items()]
-        write(name, "category", [("category", categories.encode(cells)), *properties])
+    for name, cells, properties in selection.with_properties(values):
+        write(name, "category", [("category", categories.encode(cells)), *properties.items()])
     write("summary", "most_likely", summary_arrays(result))
     if result.site.logs is not None:
         destination.write("holes.vtp", _holes(result.site.logs, categories))

@@ -13,22 +13,24 @@ from geomarkov.data.messages import (
     python_notes,
     suggestion,
 )
-from geomarkov.data.types import FloatArray
 from geomarkov.io.destination import Destination
 from geomarkov.io.export.extras import require
 from geomarkov.io.export.gslib import write_gslib
 from geomarkov.io.export.netcdf import write_netcdf
 from geomarkov.io.export.properties import Properties, read_properties
+from geomarkov.io.export.property_table import PropertyTable
 from geomarkov.io.export.selection import Selection
 from geomarkov.io.export.vtk import write_vtk
 from geomarkov.tasks.export.geotiff import property_rasters
 from geomarkov.tasks.export.inputs import File, Numbers, Run, select
-from geomarkov.tasks.export.modflow import new_simulations, onto_model
+from geomarkov.tasks.export.modflow import new_simulations
+from geomarkov.tasks.export.onto_model import ModelOptions, onto_model
+from geomarkov.tasks.export.polygons import onto_polygons
 
 if TYPE_CHECKING:
     import xarray
 
-Format = Literal["modflow", "geotiff", "vtk", "netcdf", "gslib", "tprogs"]
+Format = Literal["modflow", "geotiff", "vtk", "netcdf", "gslib", "tprogs", "polygons"]
 
 
 def export(
@@ -44,14 +46,15 @@ def export(
 ) -> Path:
     """Write a finished run for MODFLOW, ParaView or another program, and return `output`.
 
-    `format` is "modflow", "geotiff", "vtk", "netcdf", "gslib" or "tprogs". `run` is a `Result` or
-    its folder, and `output` is a folder.
+    `format` is "modflow", "geotiff", "vtk", "netcdf", "gslib", "tprogs" or "polygons".
+    `run` is a `Result` or its folder, and `output` is a folder.
     `properties` has the columns category, kh and kv, and may have porosity, ss and sy. It is a
     file, a DataFrame, or a mapping such as ``{"sand": {"kh": 10, "kv": 1}, ...}``.
     `realizations` are numbers counted from 1, or text such as "1,5-8".
 
     `options` are those of the command, with _ for -. "modflow" takes top and bottom, or model
-    with model_name, model_origin, model_rotation, model_crs, model_unit, average and fill.
+    with model_name, model_origin, model_rotation, model_crs, model_unit, model_time_unit,
+    model_grid, layers, average, fill and copies. "polygons" takes mesh, top, bottom and average.
     "geotiff" takes category, top, bottom, depths, percentiles, each and rotated.
     """
     options |= {"properties": properties, "realizations": realizations, "overwrite": overwrite}
@@ -72,12 +75,14 @@ def export_run(
 ) -> Path:
     options = {name: value for name, value in options.items() if value is not None}
     write = _writer(format, options)
-    if format == "modflow" and properties is None:
-        raise InputError("MODFLOW needs --properties: a table with the columns category, kh, kv.")
+    if format in ("modflow", "polygons") and properties is None:
+        raise InputError("This needs --properties: a table with the columns category, kh, kv.")
     if format == "tprogs" and not (properties is None and realizations is None):
         raise InputError("A T-PROGS export holds data and model: no properties or realizations.")
     selection = select(run, realizations, progress, "Exporting")
-    values = read_properties(properties, selection.result.categories, notes)
+    values = read_properties(
+        properties, selection.result.categories, notes, selection.result.site.unit
+    )
     destination = Destination(Path(output), format, overwrite)
     write(selection, values, destination, notes, **options)
     destination.finish(notes)
@@ -95,7 +100,9 @@ def to_xarray(
     from geomarkov.io.export.dataset import dataset
 
     selection = select(run, realizations, None, "Reading")
-    values = read_properties(properties, selection.result.categories, python_notes())
+    values = read_properties(
+        properties, selection.result.categories, python_notes(), selection.result.site.unit
+    )
     return dataset(selection.result, selection.numbers, values)
 
 
@@ -103,6 +110,7 @@ def _writer(format: str, options: dict[str, Any]) -> Callable[..., None]:
     writers: dict[str, Callable[..., None]] = {
         "modflow": onto_model if "model" in options else new_simulations,
         "geotiff": property_rasters,
+        "polygons": onto_polygons,
         "vtk": lambda selection, values, folder, _: write_vtk(selection, values, folder),
         "netcdf": write_netcdf,
         "gslib": lambda selection, values, folder, _: write_gslib(selection, values, folder),
@@ -124,11 +132,12 @@ def _writer(format: str, options: dict[str, Any]) -> Callable[..., None]:
 
 def _keywords(function: Callable[..., None]) -> set[str]:
     parameters = signature(function).parameters.values()
-    return {each.name for each in parameters if each.kind is Parameter.KEYWORD_ONLY}
+    names = {each.name for each in parameters if each.kind is Parameter.KEYWORD_ONLY}
+    return names | (set(signature(ModelOptions).parameters) if function is onto_model else set())
 
 
 def _parameter_files(
-    selection: Selection, values: dict[str, FloatArray], destination: Destination, notes: Notes
+    selection: Selection, values: PropertyTable, destination: Destination, notes: Notes
 ) -> None:
     from geomarkov.tasks.tprogs.export import export_tprogs
 

@@ -12,8 +12,11 @@ from geomarkov.data.types import FloatArray
 from geomarkov.ensemble.percentiles import mean_of_counts, percentile_of_counts
 from geomarkov.ensemble.upscale import Overlay, active_range, column_stretch
 from geomarkov.io.destination import Destination
+from geomarkov.io.export.property_table import PropertyTable
 from geomarkov.io.export.rasters import RasterWriter
-from geomarkov.io.export.selection import Selection, values_at
+from geomarkov.io.export.selection import Selection
+from geomarkov.io.export.units import rate_named, rate_ratio
+from geomarkov.io.stored import realization_name
 from geomarkov.tasks.export.inputs import category_indices
 from geomarkov.tasks.export.plan import Plan, Surface
 
@@ -22,7 +25,7 @@ Named = Iterator[tuple[str, NDArray[Any]]]
 
 def property_rasters(
     selection: Selection,
-    values: dict[str, FloatArray],
+    values: PropertyTable,
     destination: Destination,
     notes: Notes,
     *,
@@ -44,7 +47,7 @@ def property_rasters(
     if not all(0 <= percent <= 100 for percent in percents):
         raise InputError("Percentiles lie between 0 and 100, as in --percentiles 10,50,90.")
     # Each map is the sum down a column of thickness × a weight for the category.
-    weights = {"transmissivity": values["kh"]} if values else {}
+    weights = {"transmissivity": _per_run_length(values, result.site.unit, notes)} if values else {}
     if chosen:
         weights["thickness"] = np.isin(np.arange(len(result.categories)), chosen).astype(float)
     if result.grid.is_map and not chosen and top is None and bottom is None and not depths:
@@ -57,18 +60,27 @@ def property_rasters(
     for name, array in _cell_statistics(selection, values, percents):
         writer.write(name, array)
     if each and values:
-        for name, cells in selection:
-            for key, value in values.items():
-                writer.write(f"{name}/{key}", values_at(cells, value))
+        for name, _, properties in selection.with_properties(values):
+            for key, array in properties.items():
+                writer.write(f"{name}/{key}", array)
     if interval is not None:
-        for name, array in _column_maps(selection, interval, weights, percents, each):
+        for name, array in _column_maps(selection, values, interval, weights, percents, each):
             writer.write(name, array)
 
 
-def _cell_statistics(
-    selection: Selection, values: dict[str, FloatArray], percents: list[float]
-) -> Named:
+def _per_run_length(values: PropertyTable, unit: str, notes: Notes) -> FloatArray:
+    """kh in the unit of the thickness that it multiplies."""
+    if (rate := rate_named(values.unit)) is None:
+        return values["kh"]
+    notes.say(f"kh is in {values.unit}, and transmissivity in {unit}²/{rate[2]}.")
+    return values["kh"] * rate_ratio(rate, unit, rate[2])
+
+
+def _cell_statistics(selection: Selection, values: PropertyTable, percents: list[float]) -> Named:
     for key, value in values.items():
+        if values.varies(key):
+            yield from _varying_statistics(selection, values, key, percents)
+            continue
         yield f"{key}_mean", mean_of_counts(selection.counts, value)
         if key in ("kh", "kv"):
             yield f"{key}_geomean", np.exp(mean_of_counts(selection.counts, np.log(value)))
@@ -76,8 +88,24 @@ def _cell_statistics(
             yield f"{key}_p{percent:g}", percentile_of_counts(selection.counts, value, percent)
 
 
+def _varying_statistics(
+    selection: Selection, values: PropertyTable, key: str, percents: list[float]
+) -> Named:
+    result = selection.result
+    with TemporaryFile() as scratch:  # the ensemble need not fit in memory
+        stack = np.memmap(scratch, np.float32, "w+", shape=(len(selection), *result.grid.shape))
+        for index, (number, cells) in enumerate(selection.numbered()):
+            stack[index] = values.at_cells(result, number, cells, [key])[key]
+        layers = stack.swapaxes(0, 1)
+        yield f"{key}_mean", np.asarray(stack.mean(axis=0, dtype=np.float64))
+        yield f"{key}_geomean", np.exp([np.log(layer).mean(axis=0) for layer in layers])
+        found = np.stack([np.percentile(layer, percents, axis=0) for layer in layers], axis=1)
+        yield from zip((f"{key}_p{percent:g}" for percent in percents), found, strict=True)
+
+
 def _column_maps(
     selection: Selection,
+    values: PropertyTable,
     interval: Overlay,
     weights: dict[str, FloatArray],
     percents: list[float],
@@ -90,9 +118,14 @@ def _column_maps(
     count = len(selection.result.categories)
     with TemporaryFile() as scratch:  # the ensemble of maps need not fit in memory
         maps = np.memmap(scratch, np.float32, "w+", shape=(len(weights), len(selection), *plan))
-        for index, (name, cells) in enumerate(selection):
-            thickness = interval.volumes(cells, count).reshape(*plan, count)
+        for index, (number, cells) in enumerate(selection.numbered()):
+            name, factors = (
+                realization_name(number),
+                values.factors(selection.result, number, cells),
+            )
             for stack, (key, weight) in zip(maps, weights.items(), strict=True):
+                scaling = factors if key == "transmissivity" else None
+                thickness = interval.volumes(cells, count, scaling).reshape(*plan, count)
                 stack[index] = np.where(known, thickness @ weight, np.nan)
                 if each:
                     yield f"{name}/{key}", np.array(stack[index])

@@ -31,6 +31,10 @@ def realization_numbers(numbers: Numbers | None, count: int) -> tuple[int, ...]:
     >>> realization_numbers("7, 1-3, 2", 10)
     (1, 2, 3, 7)
     """
+    return listed_numbers(numbers, count, "realizations", "The run")
+
+
+def listed_numbers(numbers: Numbers | None, count: int, what: str, holder: str) -> tuple[int, ...]:
     if numbers is None:
         return tuple(range(1, count + 1))
     if isinstance(numbers, Iterable) and not isinstance(numbers, str):
@@ -40,9 +44,9 @@ def realization_numbers(numbers: Numbers | None, count: int) -> tuple[int, ...]:
         match = re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", part)
         first, last = (int(match[1]), int(match[2] or match[1])) if match else (1, 0)
         if first > last:
-            raise InputError(f'"{numbers}" is not a list of realizations. Write it like 1,5-8.')
+            raise InputError(f'"{numbers}" is not a list of {what}. Write it like 1,5-8.')
         if first < 1 or last > count:
-            raise InputError(f"The run holds realizations 1 to {count}, not {part.strip()}.")
+            raise InputError(f"{holder} holds {what} 1 to {count}, not {part.strip()}.")
         chosen.update(range(first, last + 1))
     return tuple(sorted(chosen))
 

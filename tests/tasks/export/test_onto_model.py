@@ -120,7 +120,7 @@ def test_modflow_nwt_reads_the_arrays_through_the_control_lines(tmp_path, layere
     model = own_nwt(tmp_path / "model", **STRUCTURED)
     fill(layered, model, tmp_path / "arrays", model_origin=(EAST, NORTH), model_rotation=17)
     lines = (tmp_path / "arrays" / "control_lines.txt").read_text().splitlines()
-    records = iter(lines[number] for number in (2, 5, 3, 6))
+    records = iter(lines)
     upw = model.with_suffix(".upw")
     upw.write_text(re.sub(r"CONSTANT.*#(hk|vka).*", lambda _: next(records), upw.read_text()))
     run_program("mfnwt", model.parent, model.name)
@@ -134,7 +134,7 @@ def test_confining_beds_and_ratios_of_an_older_model_are_understood(tmp_path, la
     notes = Notes()
     read = fill(layered, model, tmp_path / "in", model_origin=(EAST, NORTH), notes=notes)
     assert by_layer(read("kh"))[:2].tolist() == [5, 80]
-    assert "LAYVKA" in notes.warnings[0]
+    assert "LAYVKA" in notes.warnings[-1]
 
 
 @pytest.mark.filterwarnings("ignore:1 of the model")
@@ -143,11 +143,13 @@ def test_cells_outside_are_listed_and_keep_the_models_values(tmp_path, layered):
     place = {"xorigin": ORIGIN[0], "yorigin": ORIGIN[1], "angrot": -30.0}
     model = own_mf6(tmp_path / "model", top=112.0, botm=110.0, **plan, **place)
     notes = Notes()
-    assert fill(layered, model, tmp_path / "a", notes=notes)("kh").tolist() == [[5, 5, 7, 7]]
+    found = fill(layered, model, tmp_path / "a", notes=notes)
+    assert found("kh")[0] == pytest.approx([5, 5 / 3 + 7 * 2 / 3, 7, 7])
+    assert found("kv")[0] == pytest.approx([1, 1 / (1 / 3 + 2 / 3 / 0.7), 0.7, 0.7])
     assert "1 of the model's 3 active cells lie outside" in notes.warnings[0]
     outside = pd.read_csv(tmp_path / "a" / "outside.csv")
     assert outside[["column", "coverage"]].to_numpy().tolist() == [[2, 0.333333], [3, 0]]
-    assert fill(layered, model, tmp_path / "b", fill="Gravel")("kh").tolist() == [[5, 5, 80, 80]]
+    assert fill(layered, model, tmp_path / "b", fill="Gravel")("kh").tolist() == [[5, 55, 80, 80]]
 
 
 def test_a_model_in_feet_and_another_crs_is_brought_onto_the_run(tmp_path, layered):

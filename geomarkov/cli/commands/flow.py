@@ -1,0 +1,59 @@
+"""`geomarkov flow`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from geomarkov.cli.common_options import PATH, numbers, workers_option
+from geomarkov.cli.console import reporter
+from geomarkov.cli.model_options import model_options, properties_option
+from geomarkov.cli.result_options import realizations_option, result_options
+
+
+@click.command("flow")
+@result_options()
+@properties_option(required=True)
+@model_options(required=True)
+@click.option("--program", metavar="PATH", help="MODFLOW.  [default: the one on the PATH]")
+@realizations_option
+@click.option(
+    "--observed",
+    type=PATH,
+    metavar="FILE",
+    help="Heads to rank by: points or a table with x, y, head, and layer or elevation.",
+)
+@click.option(
+    "--period",
+    type=int,
+    metavar="N",
+    help="The stress period at whose end the results are taken.  [default: the last]",
+)
+@click.option(
+    "--percentiles",
+    metavar="LIST",
+    default="10,50,90",
+    show_default=True,
+    callback=numbers(float, "numbers with commas between them"),
+    help="Of head.",
+)
+@click.option(
+    "--timeout",
+    type=float,
+    metavar="SECONDS",
+    default=3600,
+    show_default=True,
+    help="The time limit of each realization.",
+)
+@workers_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+def command(run: Path, output: Path, progress_format: str, **options: Any) -> None:
+    """Run your MODFLOW model on each realization, and map the uncertainty of its heads.
+
+    The model (MODFLOW 6, 2005, NWT or USG) is copied, never changed. The same command resumes.
+    """
+    from geomarkov.tasks.flow.flow import run_flow
+
+    with reporter(progress_format) as out:
+        run_flow(run, output, notes=out.notes, progress=out.progress, **options)
+        out.done(output, f"Done. Open {output / 'report.html'}, or head_sd.tif beside it in a GIS.")

@@ -1,0 +1,1 @@
+"""`geomarkov flow`: the user's MODFLOW model, run on each realization."""
