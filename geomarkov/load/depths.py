@@ -4,20 +4,24 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import shapely
+from numpy.typing import NDArray
 
-from geomarkov.data.types import FloatArray
+from geomarkov.data.types import BoolArray, FloatArray
 from geomarkov.io.reading.table import Table
 from geomarkov.load.cleaning.intervals import starts
 from geomarkov.load.cleaning.paths import Paths
 from geomarkov.load.cleaning.problems import Rows
 from geomarkov.load.ground import ground_levels, stated_ground
 from geomarkov.load.holes import Holes
-from geomarkov.load.levels import Ends, Units, around_points, complete_ends, vertical_kind
+from geomarkov.load.layouts import are_contacts, closing_rows
+from geomarkov.load.levels import Ends, around_points, complete_ends, per_hole, vertical_kind
 from geomarkov.load.places import first_vertices, geometry_of, read_points
 from geomarkov.load.reading import Reading
 from geomarkov.load.survey import read_paths
 from geomarkov.load.tables import Tables
+from geomarkov.load.units import Units
 
 DECIMALS = 6  # of lengths, so that depths and elevations of one log give the same numbers
 Levels = dict[str, FloatArray]  # each row's values, by the fields of Ends
@@ -45,6 +49,7 @@ class Depths(NamedTuple):
     paths: Paths
     top: FloatArray  # of each kept row
     bottom: FloatArray
+    closing: BoolArray  # the rows that only mark the end of a hole
 
 
 def read_written(reading: Reading, tables: Tables, rows: Rows, ends: Ends) -> Written:
@@ -64,6 +69,9 @@ def read_written(reading: Reading, tables: Tables, rows: Rows, ends: Ends) -> Wr
                 levels = {"top": upper[:, 2], "bottom": lower[:, 2]}
                 return Written(Ends("top z", "bottom z"), levels, z, True, lower[:, :2])
     if not any(ends):
+        stacks = pd.factorize(rows.points @ np.array([1, 1j]), use_na_sentinel=False)[0]
+        if are_contacts(reading, table, -z, stacks):
+            return Written(Ends(top="z"), {"top": z}, z, is_drawn=True)
         return Written(Ends(z="z"), {"z": z}, z, is_drawn=True)
     named = {key: column for key, column in ends._asdict().items() if column}
     return Written(ends, {key: reading.numbers(table, named[key], rows) for key in named}, z)
@@ -71,7 +79,7 @@ def read_written(reading: Reading, tables: Tables, rows: Rows, ends: Ends) -> Wr
 
 def _counted_down(
     units: Units, table: Table, written: Written, holes: Holes, ground: FloatArray
-) -> tuple[Levels, bool, str | None]:
+) -> tuple[Levels, bool, NDArray | None]:
     """The kept rows' levels downward in the map's unit, whether they are depths, and their unit."""
     reading = units.reading
     columns = {key: getattr(written.ends, key) for key in written.levels}
@@ -80,11 +88,14 @@ def _counted_down(
     kind, sign = "depth", 1
     if placed:
         kind, sign = vertical_kind(reading, table, placed, holes.hole, ground)
-    stated = (reading.stated_unit(table, column) for column in columns.values())
-    usual = next(filter(None, [reading.data.depth_unit, *stated]), None)
+    settings = {key: "depth_unit" if key == "thickness" else f"{kind}_unit" for key in columns}
+    stated = (units.stated(settings[key], table, column) for key, column in columns.items())
+    usual = next((one for one in stated if one is not None), None)
+    if reading.data.depth_unit and usual is None:
+        usual = np.array([reading.data.depth_unit], dtype=object)
     for key, column in columns.items():
-        setting, direction = ("depth_unit", 1) if key == "thickness" else (f"{kind}_unit", sign)
-        levels[key] = levels[key] * direction * units.factor(setting, table, column, usual)
+        direction = 1 if key == "thickness" else sign
+        levels[key] = levels[key] * direction * units.factor(settings[key], table, column, usual)
     return levels, kind == "depth", usual
 
 
@@ -127,10 +138,18 @@ def _drift(
     return Paths.through(hole[known], depth[known], offset[known])
 
 
+def _blank_first_tops(table: Table, written: Written, holes: Holes, ends: FloatArray) -> BoolArray:
+    """The rows whose top is left empty, and above whose bottom no other row of their hole lies."""
+    if not (written.ends.top in table.columns and written.ends.bottom and np.isnan(ends).any()):
+        return np.zeros(len(ends), dtype=bool)
+    highest = per_hole(np.fmin.reduce(ends, axis=1), holes.hole, "min")[holes.hole]
+    return (table.text(written.ends.top)[holes.kept] == "") & (ends[:, 1] == highest)
+
+
 def read_depths(
     reading: Reading, tables: Tables, rows: Rows, written: Written, holes: Holes
 ) -> Depths:
-    units = Units(reading, holes.placement)
+    units = Units(reading, tables, holes)
     stated = stated_ground(reading, tables, rows, holes, units, z_is_ground=not written.is_drawn)
     down, are_depths, depth_unit = _counted_down(units, tables.main, written, holes, stated)
     ends = _both_ends(reading, tables.main, rows, holes, down)
@@ -143,12 +162,18 @@ def read_depths(
     paths = (
         None if written.is_drawn else read_paths(reading, tables, rows, holes, units, depth_unit)
     )
-    units.report()
 
     shift = np.zeros(len(ends)) if are_depths else ground[holes.hole]
     depths = ends + shift[:, None]
     if set(down) == {"bottom"}:
         depths[np.isnan(depths[:, 0]), 0] = 0
+    if (blank := _blank_first_tops(tables.main, written, holes, ends)).any():
+        reading.notes.say(f"Logs whose first top is blank, and so is the ground: {blank.sum():,}.")
+        depths[blank, 0] = 0
+    closing = np.zeros(len(ends), dtype=bool)
+    if set(down) == {"top"}:
+        closing = closing_rows(reading, tables.main, down["top"], holes.hole, holes.kept)
+    units.report(depths, ground)
     if "z" in down:  # a point in the ground stands for nothing above it
         depths[:, 0] = np.maximum(depths[:, 0], np.minimum(down["z"] + shift, 0))
     if paths is None:
@@ -156,4 +181,4 @@ def read_depths(
     elif not are_depths:
         depths = np.column_stack([paths.along_at(holes.hole, end) for end in depths.T])
     top, bottom = np.round(depths, DECIMALS).T
-    return Depths(np.column_stack([collars, ground]), paths, top, bottom)
+    return Depths(np.column_stack([collars, ground]), paths, top, bottom, closing)

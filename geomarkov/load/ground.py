@@ -1,17 +1,21 @@
 """The ground level of each hole."""
 
+from pathlib import Path
+
 import numpy as np
 
 from geomarkov.data.ground import interpolate_ground
 from geomarkov.data.messages import InputError
 from geomarkov.data.types import FloatArray, IntArray
-from geomarkov.io.reading.crs import METRES
+from geomarkov.io.reading.lengths import METRES, STATED_METRES
+from geomarkov.load.asking import LOWEST_GROUND
 from geomarkov.load.cleaning.intervals import ROUNDING
 from geomarkov.load.cleaning.problems import Kind, Rows
 from geomarkov.load.holes import Holes
-from geomarkov.load.levels import Units, per_hole
+from geomarkov.load.levels import per_hole
 from geomarkov.load.reading import Reading
 from geomarkov.load.tables import Tables
+from geomarkov.load.units import Units
 
 DEM_MISMATCH = 5.0  # metres, typically, beyond which the logs and the DEM have different datums
 HIGH_GROUND = 30.0  # metres; if all other holes are this high and more, 0 means "not measured"
@@ -52,20 +56,38 @@ def _at_collar(levels: FloatArray, holes: Holes, depths: FloatArray | None) -> F
     return min([levels, *choices], key=lambda one: _spread(one, hole).sum())
 
 
+def _dem_unit(reading: Reading, dem: Path, own: str) -> str:
+    """As given, as the raster states, or else as its coordinates or the map are."""
+    from geomarkov.io.reading.dem import raster_units
+
+    stated, strange, lateral = raster_units(dem)
+    if given := reading.data.dem_unit:
+        if stated and abs(STATED_METRES[stated] / METRES[given] - 1) > 1e-3:
+            reading.notes.warn(f"{dem.name} is marked as {stated}, but dem_unit says {given}.")
+        return given
+    unit = next((one for one in (stated, lateral) if one in METRES), own)
+    if strange or (unit != stated and {unit, own} != {"m"}):
+        cause = f'the unit "{strange}", which is not understood' if strange else "no unit"
+        reading.notes.warn(
+            f"{dem.name} states {cause}, so its values are taken to be in {unit}. If that is "
+            "wrong, add --dem-unit UNIT."
+        )
+    if unit != own:
+        reading.found["dem_unit"] = unit  # for the grid, which reads the DEM again
+        reading.notes.say(f"The values of {dem.name} are converted from {unit} to {own}.")
+    return unit
+
+
 def _from_dem(reading: Reading, holes: Holes, collars: FloatArray, known: FloatArray) -> FloatArray:
     from geomarkov.io.surfaces import sample_raster
 
     data, placement = reading.data, holes.placement
     assert data.dem is not None
     levels = sample_raster(data.dem, collars, placement.wkt)
-    levels *= METRES[data.dem_unit] / placement.metres if data.dem_unit else 1
+    levels *= METRES.get(_dem_unit(reading, data.dem, placement.unit), placement.metres)
+    levels /= placement.metres
     if np.isnan(levels).all():
         raise InputError(f"{data.dem.name} has no value at any hole. Check its extent and CRS.")
-    if data.dem_unit is None and placement.unit != "m":
-        reading.notes.warn(
-            f"The values of {data.dem.name} are taken to be in {placement.unit}, like the map. "
-            "If they are metres, add --dem-unit m."
-        )
     difference = (known - levels)[np.isfinite(known - levels)]
     if len(difference) and np.median(np.abs(difference)) > DEM_MISMATCH / placement.metres:
         reading.notes.warn(
@@ -100,6 +122,11 @@ def ground_levels(
     problems.add(Kind.VARYING_GROUND, origins, varying, lambda i: f"{spread[i]:.6g} apart")
 
     lacking = np.isnan(ground)
+    if not lacking.all() and (level := np.nanmedian(ground) * metres) < LOWEST_GROUND:
+        reading.notes.warn(
+            f"The ground lies about {-level:,.0f} m below the sea. Unless the holes are offshore, "
+            "name another column with --ground."
+        )
     source = np.full(len(ground), "nearby collars", dtype=object)
     if reading.data.dem is not None:
         levels = _from_dem(reading, holes, collars, ground)

@@ -67,6 +67,7 @@ def name_by_position(reading: Reading, rows: Rows) -> None:
     places, index = np.unique(rows.points @ np.array([1, 1j]), return_inverse=True)
     names = [f"at {one.real:.10g} {one.imag:.10g}" for one in places]
     rows.holes[:] = np.array(names, dtype=object)[index]
+    rows.holes[np.isnan(rows.points).any(axis=1)] = ""  # they may carry on from the row above
     reading.notes.say(
         f"{rows.source} has no column of hole names, so the rows at each position are one hole."
     )

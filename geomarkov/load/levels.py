@@ -1,7 +1,6 @@
 """The vertical columns: which they are, which way they count, and in what unit."""
 
 import re
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +8,10 @@ import pandas as pd
 
 from geomarkov.data.messages import InputError, listing
 from geomarkov.data.types import FloatArray, IntArray
-from geomarkov.io.reading.crs import METRES
 from geomarkov.io.reading.headers import has_role, parse_header
 from geomarkov.io.reading.table import Table
-from geomarkov.load.places import Placement
-from geomarkov.load.reading import Reading, option
+from geomarkov.load.asking import option
+from geomarkov.load.reading import Reading
 
 # A point stands for the hole halfway to its neighbour, unless that is more than this many of
 # the usual steps away.
@@ -160,46 +158,7 @@ def vertical_kind(
     return kind, sign
 
 
-@dataclass
-class Units:
-    """Converts vertical columns to the map's unit, and keeps track of what that assumed."""
-
-    reading: Reading
-    placement: Placement
-    used: dict[str, set[str]] = field(default_factory=dict)
-    assumed: dict[str, str] = field(default_factory=dict)  # column: the setting that governs it
-
-    def factor(self, key: str, table: Table, column: str, default: str | None = None) -> float:
-        stated = self.reading.stated_unit(table, column)
-        given = getattr(self.reading.data, key)
-        if given and stated and abs(METRES[given] / METRES[stated] - 1) > 1e-3:
-            self.reading.notes.warn(f'"{column}" is marked as {stated}, but {key} says {given}.')
-        unit = given or stated or default
-        if unit is None:
-            self.assumed[column] = key
-        self.used.setdefault(key, set()).add(unit or self.placement.unit)
-        return METRES[unit] / self.placement.metres if unit else 1.0
-
-    def report(self) -> None:
-        notes, own = self.reading.notes, self.placement.unit
-        for key, units in self.used.items():
-            if len(units) == 1 and units <= set(METRES):
-                self.reading.found[key] = next(iter(units))
-            if others := sorted(units - {own}):
-                notes.say(
-                    f"{key.split('_')[0].capitalize()}s in {others[0]} are converted to {own}."
-                )
-        if self.assumed and {own, *(u for units in self.used.values() for u in units)} != {"m"}:
-            options = " and ".join(
-                option(key, "UNIT") for key in dict.fromkeys(self.assumed.values())
-            )
-            notes.warn(
-                f"No unit is given for {listing(self.assumed)}, so the map's is used: {own}. "
-                f"If that is wrong, add {options}."
-            )
-
-
-def _neighbour(values: FloatArray, hole: IntArray, step: int) -> FloatArray:
+def neighbour(values: FloatArray, hole: IntArray, step: int) -> FloatArray:
     """The next smaller (-1) or larger (1) value in the same hole; NaN if there is none."""
     known = np.flatnonzero(np.isfinite(values))
     keys, index = np.unique(hole[known] + 1j * values[known], return_inverse=True)
@@ -212,7 +171,7 @@ def _neighbour(values: FloatArray, hole: IntArray, step: int) -> FloatArray:
 
 def around_points(down: FloatArray, hole: IntArray) -> tuple[FloatArray, FloatArray, float]:
     """The interval that each point stands for, and the usual step between points."""
-    above, below = down - _neighbour(down, hole, -1), _neighbour(down, hole, 1) - down
+    above, below = down - neighbour(down, hole, -1), neighbour(down, hole, 1) - down
     usual = _median(below)
     if np.isnan(usual):  # no two points share a hole
         usual = (np.nanmax(down) - np.nanmin(down)) / 50 or 1.0
@@ -223,7 +182,7 @@ def around_points(down: FloatArray, hole: IntArray) -> tuple[FloatArray, FloatAr
 
 def is_regular(values: FloatArray, hole: IntArray) -> bool:
     """Whether nearly all of the values are one step from the next, as a sounding's are."""
-    steps = _neighbour(values, hole, 1) - values
+    steps = neighbour(values, hole, 1) - values
     steps = steps[np.isfinite(steps)]
     return len(steps) > 3 and bool(np.isclose(steps, np.median(steps), rtol=0.02).mean() >= 0.8)
 
@@ -244,11 +203,11 @@ def complete_ends(
     if top is not None and bottom is not None:
         return top, bottom
     if top is not None:
-        return top, _neighbour(top, hole, 1) if thickness is None else top + thickness
+        return top, neighbour(top, hole, 1) if thickness is None else top + thickness
     if bottom is not None and thickness is not None:
         return bottom - thickness, bottom
     if bottom is not None:
-        return _neighbour(bottom, hole, -1), bottom
+        return neighbour(bottom, hole, -1), bottom
     assert thickness is not None
     rank = np.lexsort((order, hole))
     # Below a missing thickness no depth is known.

@@ -30,7 +30,7 @@ def _read_holes(reading: Reading, tables: Tables, ends: Ends) -> tuple[Rows, Wri
     written = read_written(reading, tables, rows, ends)
     if names is None:
         name_by_position(reading, rows)
-    continue_names(reading, rows, written.spans, is_sheet=table.geometry is None)
+    continue_names(reading, rows, written.spans)
     if tables.collars is not None:
         return rows, written, holes_from_collars(reading, rows, tables.collars)
     traced = written.is_drawn or "z" in written.levels
@@ -41,8 +41,10 @@ def read_logs(reading: Reading, tables: Tables, ends: Ends, given: Given) -> Sit
     """`ends` names no column if the levels are in the geometry."""
     rows, written, holes = _read_holes(reading, tables, ends)
     labels = read_labels(reading, tables.main, rows, given)
-    collars, paths, top, bottom = read_depths(reading, tables, rows, written, holes)
-    logged = Intervals(holes.hole, top, bottom, labels.of_row[holes.kept], holes.kept)
+    collars, paths, top, bottom, closing = read_depths(reading, tables, rows, written, holes)
+    logged = Intervals(holes.hole, top, bottom, labels.of_row[holes.kept], holes.kept).select(
+        ~closing
+    )
     shown = list(written.levels.values())
     clean = clean_intervals(logged, rows, reading.problems, holes.placement.metres, shown)
 

@@ -31,7 +31,7 @@ def usual_spellings(texts: list[str], counts: Iterable[int]) -> dict[str, str]:
 
 def _hole_column(reading: Reading, table: Table, is_placed: bool) -> str | None:
     column = reading.column(table, "hole")
-    is_vague = is_placed and "hole" in reading.found and (column or "").casefold() in ("id", "name")
+    is_vague = is_placed and "hole" in reading.found and (column or "").casefold() in ("id", "name", "nr")
     if column and is_vague and len(table.coded(column)[1]) == len(table) > 1:
         del reading.found["hole"]  # it numbers the rows, not the holes
         return None
@@ -54,14 +54,14 @@ def read_names(reading: Reading, table: Table, is_placed: bool) -> NDArray | Non
     return np.array([usual[text] for text in texts], dtype=object)[codes]
 
 
-def continue_names(reading: Reading, rows: Rows, spans: FloatArray, is_sheet: bool) -> None:
+def continue_names(reading: Reading, rows: Rows, spans: FloatArray) -> None:
     """Names that are written once a hole, as in merged cells, go to the rows that carry on below.
 
     Other rows without a name are reported.
     """
     count, (top, bottom) = 0, spans.T
     down = np.sign(np.nansum(np.sign(bottom - top)))
-    for row in np.flatnonzero(rows.holes[1:] == "") + 1 if is_sheet else ():
+    for row in np.flatnonzero(rows.holes[1:] == "") + 1:
         has_place = np.isfinite(rows.points[row]).any()
         is_elsewhere = has_place and (rows.points[row] != rows.points[row - 1]).any()
         if rows.holes[row - 1] and not is_elsewhere and not (top[row] - top[row - 1]) * down < 0:

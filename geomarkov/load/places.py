@@ -13,9 +13,11 @@ from geomarkov.data.messages import InputError
 from geomarkov.data.types import FloatArray
 from geomarkov.io.reading import crs as systems
 from geomarkov.io.reading.headers import has_role, ranked
+from geomarkov.io.reading.lengths import STATED_METRES, unit_of_size
 from geomarkov.io.reading.table import Table
 from geomarkov.load.cleaning.positions import screen_positions
 from geomarkov.load.cleaning.problems import Kind, Rows
+from geomarkov.load.grids import in_one_grid, screen_grids, stated_crs
 from geomarkov.load.reading import PLACEHOLDERS, Reading
 
 METRES_A_DEGREE = 111_000.0
@@ -31,6 +33,15 @@ class Placement:
     unit: str
     metres: float  # in that unit
     swapped: bool
+    height_unit: str | None = None  # if the data's CRS has a vertical part
+
+    @property
+    def source_unit(self) -> str | None:
+        """The unit of the data's own coordinates, if they are moved to a CRS in another."""
+        if self.source is None or not self.source.is_projected:
+            return None
+        metres = systems.length_unit(self.source)[1]
+        return None if metres == self.metres else unit_of_size(metres)
 
     @property
     def wkt(self) -> str | None:
@@ -75,7 +86,7 @@ def read_points(reading: Reading, table: Table, rows: Rows) -> FloatArray:
     else:
         data = reading.data
         # Eastings are exact, but of no use until their CRS is known.
-        known = data.crs or data.input_crs or table.crs or has_role(table.columns, "crs")
+        known = data.crs or data.input_crs or table.crs or stated_crs(table)
         degrees = not known or (data.crs and data.crs.upper() in ("EPSG:4326", "4326"))
         x, y = (
             reading.column(table, key, *((angle, key) if degrees else (key, angle)))
@@ -92,20 +103,6 @@ def read_points(reading: Reading, table: Table, rows: Rows) -> FloatArray:
         points = np.column_stack([*columns, np.full(len(table), np.nan)])
     rows.points[:] = points[:, :2]
     return points
-
-
-def _stated_crs(table: Table) -> CRS | None:
-    if stated := systems.declared_crs(table.crs):
-        return stated
-    for column in next(iter(ranked("crs", table.columns)), []):
-        names = [name for name in table.coded(column)[1] if name]
-        if len(names) > 1:
-            raise InputError(
-                f'{table.label} mixes coordinate systems: "{column}" has "{names[0]}" and '
-                f'"{names[1]}". Convert them to one.'
-            )
-        return systems.declared_crs(names[0]) if names else None
-    return None
 
 
 def _refuse(reading: Reading, kind: Kind, rows: Rows, detail: str) -> None:
@@ -147,7 +144,7 @@ def _source_crs(
     if data.input_crs:
         source = systems.parse_crs(data.input_crs).to_2d()
     else:
-        source = _stated_crs(table)
+        source = stated_crs(table)
         if source is not None and source.is_geographic and not could_be_degrees:
             source = None  # GeoJSON claims degrees whatever it holds
         x = reading.resolved.x
@@ -205,6 +202,8 @@ def _needs_swap(reading: Reading, source: CRS, points: FloatArray, rows: Rows) -
         detail = f"{outside}, and inside it when swapped. {remedy}"
         _refuse(reading, Kind.SWAPPED_AXES, rows, detail)
         return True
+    if any(one.kind is Kind.OTHER_GRID for one in reading.problems.found):
+        return bool(given)
     if source.is_geographic and abs(centre[0 if given else 1]) > 90:
         raise InputError(f"{rows.source}: {outside}. Give the right CRS with --input-crs.")
     reading.notes.warn(f"{rows.source}: {outside}. Check the CRS; --input-crs replaces it.")
@@ -221,12 +220,18 @@ def place(
     if not len(usable):
         raise InputError(f"No row of {table.label} has a position. Check --x and --y.")
     source, target = _source_crs(reading, table, rows, usable, is_map)
+    if source is not None:
+        points = in_one_grid(reading, table, rows, source, bool(data.swap_axes))
+        placed = np.isfinite(points).all(axis=1) & rows.points.any(axis=1)
+        usable = points[placed] if placed.any() else usable
+        if screen:
+            screen_grids(reading, rows, points[:, ::-1] if data.swap_axes else points, source)
     reading.source_crs = source.to_wkt() if source else None
     swapped = _needs_swap(reading, source, usable, rows) if source else bool(data.swap_axes)
     if source is None:
         x = reading.resolved.x
         unit = data.map_unit or (x and reading.stated_unit(table, x)) or "m"
-        size = systems.METRES[unit]
+        size = STATED_METRES[unit]
     else:
         size = METRES_A_DEGREE if source.is_geographic else systems.length_unit(source)[1]
     if screen:
@@ -246,7 +251,8 @@ def place(
     if target != source:
         name = target.name if target.name != "unknown" else target.srs
         reading.notes.say(f'Coordinates are moved from "{source.name}" to "{name}".')
-    placement = Placement(source, target, *systems.length_unit(target), swapped)
+    heights = systems.height_unit(data.input_crs or table.crs or data.crs)
+    placement = Placement(source, target, *systems.length_unit(target), swapped, heights)
     moved = placement.move(points)
     lost = np.isfinite(points).all(axis=1) & ~np.isfinite(moved).all(axis=1)
     reading.problems.add(Kind.MISSING_POSITION, rows, lost, "outside the CRS", once_a_hole=True)

@@ -1,18 +1,19 @@
 """One reading of the data: its settings, what it finds out, and what it has to say."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from geomarkov.data.messages import InputError, Notes, listing, suggestion
+from geomarkov.data.messages import InputError, Notes, suggestion
 from geomarkov.data.types import FloatArray
-from geomarkov.io.reading.headers import names_a_hole, parse_header, ranked
+from geomarkov.io.reading.headers import names_a_hole, parse_header, ranked, unit_in
 from geomarkov.io.reading.numbers import read_numbers
 from geomarkov.io.reading.table import Table
+from geomarkov.load.asking import NUMERIC, numbers_in, offer, option, plausible, with_values
 from geomarkov.load.cleaning.problems import Kind, Problems, Rows
+from geomarkov.load.stated_units import holds_units, twin_of
 from geomarkov.project.data import DataSettings
 
 # The settings that name a column, and what that column holds.
@@ -40,20 +41,16 @@ VERTICAL_PLACEHOLDERS = (*PLACEHOLDERS, -999, -999.9, -999.99, -888, -8888, 9999
 LARGEST = 1e9
 
 
-def option(key: str, value: str = "COLUMN") -> str:
-    """How to give a setting on the command line.
-
-    >>> option("depth_unit", "ft"), option("top", "From (m)")
-    ('--depth-unit ft', '--top "From (m)"')
-    """
-    plain = re.sub("[_:.]", "", value).isalnum()
-    return f"--{key.replace('_', '-')} " + (value if plain else f'"{value}"')
-
-
 def rows_of(table: Table) -> Rows:
     """The table's rows. Their holes and points are filled in as they become known."""
     count = len(table)
-    return Rows(table.label, table.rows, np.full(count, "", object), np.full((count, 2), np.nan))
+    return Rows(
+        table.label,
+        table.rows,
+        np.full(count, "", object),
+        np.full((count, 2), np.nan),
+        np.arange(count),
+    )
 
 
 def interchangeable(table: Table, first: str, second: str) -> bool:
@@ -68,6 +65,7 @@ class Reading:
     problems: Problems = field(default_factory=Problems)
     found: dict[str, Any] = field(default_factory=dict)  # the settings that were guessed
     value_units: dict[str, str] = field(default_factory=dict)  # of columns holding "5 ft"
+    unit_sheets: list[Table] = field(default_factory=list)  # of one row, that state the units
     source_crs: str | None = None  # of the problems' positions
 
     @property
@@ -88,11 +86,16 @@ class Reading:
         places = " and ".join(table.label for table in tables)
         raise InputError(f'There is no column "{name}" for {meaning} in {places}. {choices}')
 
+    def free_columns(self, table: Table) -> list[str]:
+        """Those that no setting has taken."""
+        resolved = self.resolved
+        settled = (getattr(resolved, key) for key in COLUMNS if "_hole" not in key)
+        taken = {table.find(name) for name in settled if name}
+        return [column for column in table.columns if column not in taken]
+
     def candidates(self, table: Table, role: str) -> list[list[str]]:
         """The filled columns whose names suit a role and that have no other, the best first."""
-        settled = (getattr(self.resolved, key) for key in COLUMNS if "_hole" not in key)
-        taken = {table.find(name) for name in settled if name}
-        tiers = ranked(role, [column for column in table.columns if column not in taken])
+        tiers = ranked(role, [c for c in self.free_columns(table) if not holds_units(table, c)])
         filled = ([column for column in tier if not table.is_blank(column)] for tier in tiers)
         return [tier for tier in filled if tier]
 
@@ -100,15 +103,26 @@ class Reading:
         """The one column of a tier, or the first if they all say the same."""
         if key == "ground" and tier[1:]:  # databases fill a level that they do not use with 0
             tier = [column for column in tier if not self._is_unused(table, column)] or tier
+        if key in NUMERIC and tier[1:]:
+            tier = [column for column in tier if numbers_in(table, column) is not None] or tier
+            twins = [twin_of(table, column, self.data.decimal) for column in tier]
+            if len(tier) == 2 and any(twin and twin[0] in tier for twin in twins):
+                # One length in two units: the column that names its unit is the safe one.
+                return max(tier, key=lambda column: self.stated_unit(table, column) is not None)
         if key in ("hole", "category"):
             same = all(interchangeable(table, tier[0], other) for other in tier[1:])
         else:
             same = all((table.text(tier[0]) == table.text(other)).all() for other in tier[1:])
         if not same:
+            if key == "category":
+                tier = [column for others in self.candidates(table, key)[:3] for column in others]
             count = "two" if len(tier) == 2 else len(tier)
+            best = (plausible(table, key, tier) or ["COLUMN"])[0]
             raise InputError(
                 f"{table.label} has {count} columns that could hold {COLUMNS[key]}: "
-                f'{listing(tier[:-1])} and "{tier[-1]}". Choose one with {option(key, tier[0])}.'
+                f"{with_values(table, tier)}. Choose one with {option(key, best)}."
+                + " Or let geomarkov init choose, and group it."
+                * (key == "category")
             )
         # Of a name and a database key, the name is what people know.
         return (
@@ -145,9 +159,9 @@ class Reading:
                 " If this file only places the holes, give the logs as the input, and add "
                 f"{option('collars', self.data.path.name)}."
             )
+        likely = offer(table, plausible(table, key, self.free_columns(table)))
         return InputError(
-            f"No column of {table.label} was recognized as {COLUMNS[key]}. {remedy} The columns "
-            f"are {listing(table.columns, most=30)}."
+            f"No column of {table.label} was recognized as {COLUMNS[key]}. {remedy} {likely}"
         )
 
     def numbers(
@@ -175,5 +189,5 @@ class Reading:
 
     def stated_unit(self, table: Table, column: str) -> str | None:
         """The unit that the file gives for a column: in its values, under its name, or in it."""
-        below = parse_header("_" + table.units.get(column, "")).unit
+        below = unit_in(table.units.get(column, ""))
         return self.value_units.get(column) or below or parse_header(column).unit

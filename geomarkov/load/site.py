@@ -20,6 +20,7 @@ from geomarkov.load.tables import Tables, open_tables
 from geomarkov.project.data import CategorySettings, DataSettings
 
 MANY_IN_LOGS = 15  # categories; more are most likely descriptions
+FILL = "255"  # of rasters whose nodata value was lost
 _FOR_LOGS = ("top", "bottom", "z", "ground", "vertical", "depth_unit", "collars", "survey")
 _PLAINEST = {"category": "facies"}
 
@@ -50,7 +51,7 @@ def load_site(
 
 
 def first_error(problems: Problems) -> InputError | None:
-    errors = (one for one in problems.found if one.kind.severity == "error")
+    errors = (one for one in problems.found if one.kind.severity == "error" and one.detail)
     return next((InputError(f"{one.source}: {one.detail}.") for one in errors), None)
 
 
@@ -59,10 +60,18 @@ def read_site(reading: Reading, given: Given) -> Site:
     path = existing(reading.data.path)
     if is_raster(path):
         site = read_raster(reading, given)
+        if FILL in site.categories.names:
+            reading.notes.warn(
+                f"{path.name} has a class {FILL}. If {FILL} means no data, add --unknown {FILL}."
+            )
     else:
         with redirecting(path):
             tables = open_tables(reading)
-            site = _read_tables(reading, tables, given)
+            try:
+                site = _read_tables(reading, tables, given)
+            except InputError as error:
+                causes = [table.misread for table in tables if table is not None and table.misread]
+                raise InputError(" ".join([str(error), *causes])) from None
         for doubt in (doubt for table in tables if table is not None for doubt in table.doubts):
             reading.notes.warn(doubt)
     if reading.data.spacing and "spacing" not in reading.found:

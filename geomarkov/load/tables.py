@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from geomarkov.data.messages import InputError, listing, suggestion
 from geomarkov.data.text import folded
-from geomarkov.io.reading.headers import has_role
+from geomarkov.io.reading.headers import has_role, unit_column_for
 from geomarkov.io.reading.layers import open_layers
 from geomarkov.io.reading.table import SHAPEFILE_NAME, Layer, Table
-from geomarkov.load.reading import Reading, option
+from geomarkov.load.asking import option
+from geomarkov.load.reading import Reading
 
 ENDS = ("top", "bottom", "top_depth", "bottom_depth", "top_elevation", "bottom_elevation")
 # What AGS calls them. Its many other groups have tops and bases too.
@@ -52,7 +53,12 @@ def _choose(
         if given and not named:
             raise InputError(f'{path.name} has no layer "{given}". {suggestion(given, names)}')
         return named[0] if named else None
-    scores = [9 if layer.name in _AGS[key] else fit(layer) for layer in layers]
+    scores = [9 if one.name in _AGS[key] else 0 if one.is_ags else fit(one) for one in layers]
+    if key == "layer" and not any(scores) and all(layer.is_ags for layer in layers):
+        raise InputError(
+            f"{path.name} has no GEOL group with rows, and so no logs. It has {listing(names)}. "
+            "Give the file with the logs; if this one places their holes, add it as --collars."
+        )
     best = [layer for layer, score in zip(layers, scores, strict=True) if score == max(scores) > 0]
     best = [one for one in best if any(word in folded(one.name) for word in _HINTS[key])] or best
     if len(best) > 1:
@@ -109,6 +115,10 @@ def open_tables(reading: Reading) -> Tables:
 
     survey = pick("survey_layer", data.survey, as_survey)
     tables = Tables(main.read(), *(one.read() if one else None for one in (collars, survey)))
+    for layer in opened[data.path]:  # RockWorks, for one, keeps the units on a sheet of their own
+        is_spare = layer not in (main, collars, survey) and not layer.is_ags
+        if is_spare and any(map(unit_column_for, layer.columns)) and "unit" in folded(layer.name):
+            reading.unit_sheets += [sheet for sheet in [layer.read()] if len(sheet) == 1]
     for table in tables[:2]:
         if table is not None and not len(table):
             raise InputError(f"{table.label} has no rows of data.")

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from geomarkov.data.text import folded, hex_colour
-from geomarkov.io.reading.headers import unit_named
+from geomarkov.io.reading.lengths import unit_named
 from geomarkov.project.table import Positive, ProjectPath, ProjectTable
 
 Share = Annotated[float, Field(ge=0, le=1)]

@@ -9,7 +9,9 @@ from geomarkov.load.cleaning.problems import Kind, Problems, Rows
 def cleaned(logged):
     hole, top, bottom, label = np.array(logged, dtype=float).T
     count, problems = len(logged), Problems()
-    rows = Rows("t", np.arange(count), np.full(count, "A", object), np.zeros((count, 2)))
+    rows = Rows(
+        "t", np.arange(count), np.full(count, "A", object), np.zeros((count, 2)), np.arange(count)
+    )
     intervals = Intervals(hole.astype(int), top, bottom, label.astype(int), np.arange(count))
     return clean_intervals(intervals, rows, problems, 1.0, [top, bottom]), problems
 

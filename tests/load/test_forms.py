@@ -61,7 +61,7 @@ def test_columns_are_recognized_by_their_usual_names(tmp_path, names):
 
 def test_two_possible_columns_stop_the_reading_and_name_the_option(tmp_path):
     logs = two_holes().rename(columns={"facies": "LITH"}).assign(UNIT=list("aabbb"))
-    with pytest.raises(InputError, match='"LITH" and "UNIT". Choose one with --category LITH'):
+    with pytest.raises(InputError, match=r'"UNIT" \(a, b\). Choose one with --category LITH'):
         load_table(logs, tmp_path)
     assert load_table(logs, tmp_path, category="lith").beds == BEDS
 
@@ -153,7 +153,6 @@ def test_a_workbook_with_titles_merged_names_and_a_sheet_of_collars(tmp_path):
     book.save(tmp_path / "logs.xlsx")
     loaded = load(tmp_path / "logs.xlsx", crs=UTM)
     assert loaded.beds == {"007": BEDS["A"], "B": BEDS["B"]}
-    assert loaded.warned("continue the hole above")
 
 
 def test_an_excel_97_workbook(tmp_path):

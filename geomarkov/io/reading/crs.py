@@ -1,13 +1,27 @@
 """Coordinate reference systems: reading them, and moving points between them."""
 
+import re
+
 import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
 from geomarkov.data.messages import InputError
-from geomarkov.data.types import FloatArray
+from geomarkov.data.types import BoolArray, FloatArray
+from geomarkov.io.reading.lengths import METRES, unit_of_size
 
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us-ft": 1200 / 3937, "in": 0.0254}
+# Grids by the names that AGS files and tables give them. OSI is the Irish Grid.
+_GRIDS = {
+    "OSGB(36)?|BNG|BRITISHNATIONALGRID": "EPSG:27700",
+    "OSN?I|IRISH(NATIONAL)?GRID": "EPSG:29903",
+    "ITM": "EPSG:2157",
+    "HK(19)?80(GRID)?": "EPSG:2326",
+    "NZTM(2000)?": "EPSG:2193",
+    "SVY21": "EPSG:3414",
+    "RD(NEW)?": "EPSG:28992",
+    "LV03": "EPSG:21781",
+    "LV95": "EPSG:2056",
+}
 # Degrees by which people stretch a CRS beyond its official area.
 AREA_MARGIN = 5.0
 # Degrees of longitude up to which one UTM zone keeps distances true to a few in a thousand.
@@ -59,6 +73,34 @@ def declared_crs(text: str | None) -> CRS | None:
     return crs.to_2d() if crs is not None and on_earth(crs) else None
 
 
+def named_crs(text: str) -> CRS | None:
+    """The CRS that a cell names, by a code or as a national grid. Other names are not guessed."""
+    name = re.sub(r"[\W_]", "", text).upper()
+    code = next((code for names, code in _GRIDS.items() if re.fullmatch(names, name)), text)
+    crs = declared_crs(code)
+    # PROJ takes the nearest name that it knows, however far that is.
+    is_guess = crs and not re.search("[0-9]{2}", code) and crs.name.casefold() != text.casefold()
+    return None if is_guess else crs
+
+
+def height_unit(text: str | None) -> str | None:
+    """The unit of a compound CRS's heights."""
+    try:
+        parts = CRS.from_user_input(text).sub_crs_list if text else []
+    except CRSError:
+        return None
+    sizes = (part.axis_info[0].unit_conversion_factor for part in parts if part.is_vertical)
+    return next(map(unit_of_size, sizes), None)
+
+
+def utm_zone(crs: CRS) -> int | None:
+    """The zone of any CRS that is laid out as UTM is, whatever its name and datum."""
+    operation = (crs.source_crs if crs.is_bound and crs.source_crs else crs).coordinate_operation
+    given = {one.code: one.value for one in operation.params} if operation else {}
+    zone = (float(given.get("8802", 0)) + 183) / 6  # from the central meridian
+    return int(zone) if given.get("8805") == 0.9996 and zone == int(zone) else None
+
+
 def length_unit(crs: CRS) -> tuple[str, float]:
     """The name of a projected CRS's unit, and its length in metres."""
     axis = crs.axis_info[0]
@@ -83,17 +125,18 @@ def projection_for(degrees: FloatArray) -> str:
 
 def in_area(crs: CRS, point: FloatArray) -> bool:
     """Whether the point lies in or near the region that the CRS is meant for."""
-    longitude, latitude = transform(point[None], crs, crs.geodetic_crs)[0]
-    if not abs(latitude) <= 90:
-        return False
+    return bool(within_area(crs, point[None])[0])
+
+
+def within_area(crs: CRS, points: FloatArray, margin: float = AREA_MARGIN) -> BoolArray:
+    longitude, latitude = transform(points, crs, crs.geodetic_crs).T
+    inside = np.abs(latitude) <= 90
     area = crs.area_of_use
-    if area is None or area.east - area.west > 360 - 2 * AREA_MARGIN:
-        return True
-    width = (area.east - area.west) % 360 + 2 * AREA_MARGIN
-    return bool(
-        (longitude - area.west + AREA_MARGIN) % 360 <= width
-        and area.south - AREA_MARGIN <= latitude <= area.north + AREA_MARGIN
-    )
+    if area is None or area.east - area.west > 360 - 2 * margin:
+        return inside
+    width = (area.east - area.west) % 360 + 2 * margin
+    inside &= (np.where(inside, longitude, 0) - area.west + margin) % 360 <= width
+    return inside & (area.south - margin <= latitude) & (latitude <= area.north + margin)
 
 
 def stretch_at(crs: CRS, point: FloatArray) -> float:

@@ -3,7 +3,9 @@
 import csv
 import re
 import sys
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 
 from geomarkov.data.messages import InputError
@@ -68,6 +70,41 @@ def _fitness(
     return known >= 2, (known + 1) * (0.2 + agree), -SEPARATORS.index(separator)
 
 
+def _separator(lines: Sequence[str], wanted: Collection[str]) -> str:
+    head = [line for line in lines[: 2 * HEADER_WITHIN] if line.strip()]
+    choices: Sequence[str] = SEPARATORS
+    for mark in SEPARATORS[:4]:
+        with suppress(InputError):
+            rows = [cells for _, cells in records(head, mark, "")]
+            is_even = len(rows) > 2 and len({*map(len, rows)}) == 1 and len(rows[0]) > 2
+            # Else words in a remark, such as "soil" and "rock", would pass for a spaced header.
+            if is_even and find_header([line.split() for line in head], wanted)[0] > 0:
+                choices = SEPARATORS[:4]
+    return max(choices, key=lambda one: _fitness(lines, one, wanted))
+
+
+def _other_separator(lines: Sequence[str], found: Sequence[Record], used: str, label: str) -> str:
+    """Advice if the rows under the header, `found[0]`, are split by another mark than `used`."""
+    header, *body = (lines[number - 1] for number, _ in found[:HEADER_WITHIN])
+    marks = Counter(re.findall(r"[^\w .\-\"'()]", body[0] if body else ""))
+    if marks[used] >= len(found[0][1]) - 1 > 1:
+        return ""
+    for mark, count in marks.most_common():
+        if mark != used and count > 1 and sum(mark in line for line in body) > 0.9 * len(body):
+            shown = "tabs" if mark == "\t" else f'"{mark}"'
+            if header.count(mark) == count:
+                fault = f"its cells seem to be separated by {shown}"
+            elif count == len(found[0][1]) - 1:
+                fault = f"its rows are separated by {shown}, and its header is not"
+            else:
+                continue
+            return (
+                f"The likely cause is the separator of {label}: {fault}. Save it with commas, "
+                "semicolons or tabs throughout."
+            )
+    return ""
+
+
 def _fit_to_header(label: str, record: Record, width: int, separator: str) -> tuple[str, ...]:
     """A row of the wrong length, if there is one way to read it."""
     number, cells = record
@@ -92,12 +129,13 @@ def read_delimited(text: str, label: str, wanted: Collection[str] = ()) -> Table
     if declared := re.fullmatch(r'"?sep=([^"\w])"?\W*', lines[0], re.IGNORECASE):
         separator, lines[0] = declared[1], ""
     else:
-        separator = max(SEPARATORS, key=lambda one: _fitness(lines, one, wanted))
+        separator = _separator(lines, wanted)
     found = list(records(lines, separator, label))
     if not found:
         raise InputError(f"{label} is empty.")
     header, _ = find_header([cells for _, cells in found[:HEADER_WITHIN]], wanted)
     width = len(found[header][1])
+    misread = _other_separator(lines, found[header:], separator, label)
     kept, joined = found[: header + 1], []
     for number, cells in found[header + 1 :]:
         if cells[0].startswith(("#", "//")) and len(cells) != width:
@@ -106,9 +144,13 @@ def read_delimited(text: str, label: str, wanted: Collection[str] = ()) -> Table
             raise _open_quote(label, number)
         if len(cells) != width:
             joined += [number] if any(cell.strip() for cell in cells[width:]) else []
-            cells = _fit_to_header(label, (number, cells), width, separator)
+            try:
+                cells = _fit_to_header(label, (number, cells), width, separator)
+            except InputError as error:
+                raise InputError(f"{error} {misread}".strip()) from None
         kept.append((number, cells))
     table = table_under(label, [cells for _, cells in kept], [n for n, _ in kept], header)
+    table.misread = misread
     if separator == ";" and not table.decimal and re.search("[0-9],[0-9]{3}", text):
         table.decimal = ","
     if joined and separator != " ":

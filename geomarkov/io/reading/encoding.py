@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 
 from geomarkov.data.messages import InputError
 
@@ -13,6 +15,7 @@ _MARKS = (
 )
 # What Excel's "CSV", "CSV (Macintosh)" and "CSV (MS-DOS)" write in western Europe and America.
 _CODE_PAGES = ("cp1252", "mac_roman", "cp850")
+_OTHER_SCRIPTS = ("cp1251", "gbk", "cp932", "cp949", "cp1253", "cp1256")
 _COMMON = re.compile("[äöüßéèêàâçñáíóúãõåøæôïëìòùû°²³µ–’\xa0]|(?<![a-z])[ÄÖÜÉÅØ“]|”(?![a-z])")
 
 
@@ -73,3 +76,19 @@ def decode(raw: bytes, label: str, encoding: str | None = None) -> tuple[str, li
         f'{label} does not name its encoding and was read as {page}. If "{word and word[0]}" '
         "is misspelt, give the right one with --encoding, such as cp1250, cp1251 or gbk."
     ]
+
+
+def other_encodings(names: Sequence[str], raw: bytes, label: str) -> str:
+    """Advice for column names that a guessed code page has garbled; "" if they look sound."""
+    if not any(re.search(r"[^\x00-\x7f]{3}", name) for name in names):
+        return ""
+    word = re.search(rb"[\x80-\xff][\x40-\x7b\x80-\xff]+", raw)
+    trials = []
+    for encoding in _OTHER_SCRIPTS:
+        with suppress(UnicodeError):
+            raw.decode(encoding)
+            trials.append(f'{encoding} ("{word[0].decode(encoding)[:20]}")' if word else encoding)
+    return (
+        f"The likely cause is the encoding of {label}. Name it with --encoding, such as "
+        f"{' or '.join(trials[:4]) or 'cp1251'}, or save the file as UTF-8."
+    )

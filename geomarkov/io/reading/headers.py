@@ -1,34 +1,23 @@
 """What a column holds, judged by its name."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-_UNITS = {
-    "m": "m|meters?|metres?|metros?|mtrs?",
-    "ft": "ft|feet|foot",
-    "us-ft": "usft|ftus",
-    "cm": "cm",
-    "mm": "mm",
-    "in": "inch|inches",
-}
+from geomarkov.io.reading.lengths import unit_named, without_accents
+
 _DATUMS = {
-    "depth": "bgl|bgs|bls|bg|ugok",
-    "elevation": "asl|amsl|msl|aod|od|ahd|pd|nap|nn|nhn|ngf|snm|slm|navd|ngvd",
+    "depth": "bgl|bgs|bls|bg|ugok|mv",
+    "elevation": "asl|amsl|msl|aod|od|ahd|pd|nap|nn|nhn|ngf|snm|slm|navd|ngvd|taw|unn|unhn|uem",
 }
-_FILLERS = re.compile("deg|degrees?|dd|decimal|in|of|the|88|29")
+_FILLERS = re.compile("deg|degrees?|dd|decimal|in|en|em|of|the|88|29")
 
 
 class Header(NamedTuple):
     words: str  # lower case, without accents, units or punctuation
     unit: str | None
     vertical: str | None  # "depth" or "elevation", if a datum such as "bgl" is named
-
-
-def unit_named(word: str) -> str | None:
-    return next((unit for unit, names in _UNITS.items() if re.fullmatch(names, word)), None)
 
 
 @lru_cache(maxsize=4096)
@@ -38,7 +27,9 @@ def parse_header(name: str) -> Header:
     >>> parse_header("TopDepth (ft bgs)")
     Header(words='top depth', unit='ft', vertical='depth')
     """
-    text = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    text = without_accents(name)
+    text = re.sub(r"(?i)(?<![a-z])(us[ _-]?(survey[ _])?f(oo|ee)?t|f(oo)?t_?us)\b", "usft", text)
+    text = re.sub(r"[(\[]['′][)\]]", " ft", text)
     text = re.sub(r"\b(\w)\.(?=\w\b)", r"\1", text)  # b.g.l.
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().replace("#", " no ")
     text = re.sub(r"(?<=[ _(\[])in[)\]]?$", "inch", text)
@@ -57,17 +48,27 @@ def parse_header(name: str) -> Header:
     return Header(" ".join(words), unit, vertical)
 
 
+def unit_in(text: str) -> str | None:
+    """The unit that a cell or a tag names.
+
+    >>> unit_in("Linear_Feet"), unit_in("m bgl"), unit_in("US survey foot"), unit_in("in")
+    ('ft', 'm', 'us-ft', 'in')
+    """
+    return "ft" if text in ("'", "′") else parse_header(f"_{text}").unit
+
+
 def _cut(word: str, least: int) -> str:
     """A pattern for the word and its beginnings, as in abbreviations and shapefiles."""
     return "|".join(word[:length] for length in range(len(word), least - 1, -1))
 
 
-_DEPTH = f"(?:{_cut('depths', 1)}|md|tiefe|teufe|{_cut('profondeur', 4)}|profundidad|diepte)"
+_DEPTH = f"(?:{_cut('depths', 1)}|md|tiefe|teufe|{_cut('profondeur', 4)}|profundidade?|diepte)"
 _LEVEL = f"(?:{_cut('elevation', 1)}|{_cut('level', 3)}|{_cut('altitude', 3)}|rl|z|height|cota)"
 _OF_BED = (
-    f"(?:{_cut('lithology', 4)}|geol|geology|interval|int|layer|strat|strata|stratum|unit|bed)?"
+    f"(?:{_cut('lithology', 4)}|geol|geology|interval|int|layer|strat|strata|stratum|unit|bed"
+    "|formation|horizon|laag|schicht)?"
 )
-_TOP = "(?:top|from|upper|start|begin|von|oben|oberkante|toit|desde|techo|van|boven|bovenkant)"
+_TOP = "(?:top|from|upper|start|begin|beg|von|oben|oberkante|toit|desde|techo|van|boven|bovenkant)"
 _BOTTOM = (
     f"(?:{_cut('bottom', 3)}|botm|btm|base|to|lower|end|bis|unten|unterkante|mur|hasta|tot|onder"
     "|onderkant)"
@@ -75,13 +76,14 @@ _BOTTOM = (
 _ID = f"(?:id|i|no|nr|num|{_cut('number', 4)}|{_cut('name', 2)}|{_cut('code', 2)}|ref|label)"
 _HOLE = (
     "(?:hole|borehole|bore|boring|bh|well|drillhole|dh|drill|bohrung|forage|sondage|sondeo|pozo"
-    "|sondaggio|hydro|wellinfo|loca)"
+    "|sondaggio|boorgat|hydro|wellinfo|loca)"
 )
 _CLASS = (
     f"(?:facies|hydrofacies|lithofacies|{_cut('lithology', 4)}|lithologie|litologia|category|class"
     "|unit|material|soil|rock|geology|formation|texture|uscs|landcover|landuse|cover|lulc|strata"
     "|stratum|stratigraphy|bodenart|gestein|klasse|classe|clase|grondsoort|mapunit|vegetation)"
 )
+_UNIT = "unidad(?:es?)?|unit(?:es?|s)?|uom|einheit|eenheid"
 _GRID = "(?:utm|mga|bng|grid|map|point|coord|coordinate|collar|hole|well|pos)?"
 _COORDINATE = f"(?:{_cut('coordinates', 4)}|utm|koordinate)?"
 
@@ -96,7 +98,7 @@ ROLES: dict[str, tuple[str, ...]] = {
         "hole",
         f"{_HOLE}{_ID}?|uwi",
         f"(?:location|site|station|point|pit|cpt|log|profile|collar){_ID}?",
-        "name|id",
+        "name|id|nr",
     ),
     "x": (
         "x",
@@ -111,7 +113,8 @@ ROLES: dict[str, tuple[str, ...]] = {
     "longitude": (f"(?:loca|dec|gps)?(?:{_cut('longitude', 3)}|lng)(?:wgs84|nad83|va)?",),
     "latitude": (f"(?:loca|dec|gps)?(?:{_cut('latitude', 3)})(?:wgs84|nad83|va)?",),
     "wkt": ("wkt|wktgeom|geometry|geom",),
-    "crs": ("crs|epsg|srid|epsgcode",),
+    "crs": ("crs|epsg|srid|epsgcode|locagref",),
+    "zone": ("(?:utm|mga|amg|projection)zone|zoneutm|fuseau|huso|fuso", "zone|zona"),
     "ground": (
         "ground",
         f"(?:ground|gnd|surface|surf|collar|land|terrain|ref)(?:{_cut('surface', 1)})?{_LEVEL}"
@@ -139,9 +142,11 @@ ROLES: dict[str, tuple[str, ...]] = {
         "facies",
         f"(?:major|main|primary)?{_CLASS}(?:{_cut('code', 1)}|{_cut('type', 1)}|{_cut('name', 1)}"
         f"|{_cut('class', 2)}|group|unit)?|geol(?:leg|geol|geo2)",
-        f"(?:{_CLASS}|geol|driller|drillers)?(?:{_cut('description', 4)}|beschreibung)"
-        "|code|classification|legend|gridcode",
+        f"(?:{_CLASS}|geol|driller|drillers)?(?:{_cut('description', 4)}|beschreibung|beschrijving"
+        "|descripcion)"
+        "|code|keyword|classification|legend|gridcode",
         f"type|cat|label|value|dn|symbol|{_CLASS}id",
+        f".+ (?:{_cut('lithology', 4)}|facies|uscs)(?: .+)?",
     ),
     "code": (f"{_CLASS}?(?:code|id|value|no|number)|gridcode|dn|{_CLASS}",),
     "label": (f"{_CLASS}?(?:name|label)|legend",),
@@ -176,6 +181,23 @@ def ranked(role: str, columns: Iterable[str]) -> list[list[str]]:
 def has_role(columns: Iterable[str], *roles: str) -> bool:
     columns = list(columns)
     return any(ranked(role, columns) for role in roles)
+
+
+def unit_column_for(column: str) -> str | None:
+    """What a column of units is about, going by its name: "depth", "elevation" or "any".
+
+    >>> [unit_column_for(name) for name in ("DEPTH_UOM", "Elev units", "Units", "casing_units")]
+    ['depth', 'elevation', 'any', None]
+    """
+    rest, count = re.subn(_UNIT, "", parse_header(column).words.replace(" ", ""))
+    rest = re.sub("^(?:de|la|du)+(?=prof|cot|alt|long|me[ds])", "", rest)
+    if not count or re.fullmatch("|z|vertical|length|measure(?:ment)?|mesure|medida", rest):
+        return "any" if count else None
+    if has_role([rest], "ground", "top_elevation", "bottom_elevation", "point_elevation"):
+        return "elevation"
+    is_depth = re.fullmatch(f"(?:{_HOLE}|total|log)?{_OF_BED}{_DEPTH}n?|interval", rest)
+    roles = ("top", "bottom", "top_depth", "bottom_depth", "thickness")
+    return "depth" if is_depth or has_role([rest], *roles) else None
 
 
 def names_a_hole(column: str) -> bool:

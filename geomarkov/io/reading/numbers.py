@@ -11,7 +11,7 @@ import pandas as pd
 from geomarkov.data.messages import InputError
 from geomarkov.data.text import FULL_WIDTH
 from geomarkov.data.types import BoolArray, FloatArray
-from geomarkov.io.reading.headers import unit_named
+from geomarkov.io.reading.lengths import unit_named
 from geomarkov.io.reading.table import Table, as_text
 
 _BLANK = re.compile(r"|[-–—?.]+|none|null|<?na>?|#?n/a|nan|n\.?d\.?|n\.a\.|unknown|unk|no ?data")

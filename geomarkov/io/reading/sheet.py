@@ -61,19 +61,51 @@ def to_columns(names: Sequence[str], rows: Sequence[Row]) -> dict[str, NDArray]:
     return dict(zip(distinct_names(names), cells.T, strict=True))
 
 
+def _continues_header(upper: Row, lower: Row, data: Row) -> bool:
+    """Whether a row holds the lower halves of the names: words, over columns of numbers."""
+    texts = [as_text(cell) for cell in lower]
+    names = (
+        text
+        for text, above, cell in zip(texts, [*upper, *[""] * len(texts)], data, strict=False)
+        if is_number(as_text(cell)) and text and text != as_text(above)
+    )
+    return not any(map(is_number, texts)) and any(map(is_usual_name, names))
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    """Names from a header of two rows. A name in the upper one reaches over the blanks after it.
+
+    >>> _joined(["Hole", "Depth (ft)", "", ""], ["", "From", "To", "Soil"])
+    ['Hole', 'Depth From (ft)', 'Depth To (ft)', 'Soil']
+    """
+    names, over, is_title = [], "", sum(map(bool, upper)) < 2
+    for above, name in zip_longest(upper, lower, fillvalue=""):
+        over = above or over
+        group, bracket, unit = over.partition("(")
+        both = " ".join(filter(None, [group.strip(), name, bracket + unit]))
+        adds = is_usual_name(over) or parse_header(over).unit or not is_usual_name(name)
+        if not name:
+            names.append("" if is_title else above)
+        elif over and over != name and (lower.count(name) > 1 or (adds and is_usual_name(both))):
+            names.append(both)
+        else:
+            names.append(name)
+    return names
+
+
 def table_under(label: str, rows: Sequence[Row], numbers: Sequence[int], header: int) -> Table:
     """The rows below the header, without a row of units or the header's repeats."""
-    names = [re.sub(r"^(#|//) ?(?=\w)", "", as_text(cell)) for cell in rows[header]]
+    below = rows[header + 1 : header + 4]
+    if len(below) > 1 and _continues_header(rows[header], below[0], below[-1]):
+        header += 1
+    own = [re.sub(r"^(#|//) ?(?=\w)", "", as_text(cell)) for cell in rows[header]]
+    names = _joined([as_text(cell) for cell in rows[header - 1]], own) if header else [*own]
     start, units = header + 1, []
     if start < len(rows) and _is_units(rows[start]):
         start, units = start + 1, [as_text(cell) for cell in rows[start]]
     repeats = (tuple(rows[header][1:]), tuple(rows[start - 1][1:]))
     keep = [i for i in range(start, len(rows)) if len(names) < 2 or rows[i][1:] not in repeats]
     body = [rows[index] for index in keep]
-    # A header cell that is merged over two columns leaves their own names to the row above.
-    above = [as_text(cell) for cell in rows[header - 1]] if header else []
-    if sum(map(bool, above)) > 1:
-        names = [name or upper for name, upper in zip_longest(names, above, fillvalue="")]
     names += [""] * (max(map(len, body), default=0) - len(names))
     columns = to_columns(names, body)
     probe = (cell for row in body[:: len(body) // 500 + 1] for cell in row)
@@ -82,5 +114,6 @@ def table_under(label: str, rows: Sequence[Row], numbers: Sequence[int], header:
         columns,
         np.array([numbers[index] for index in keep], dtype=np.int64),
         units=dict(zip(columns, units, strict=False)),
+        halves={half: name for half, name in zip(own, columns, strict=False) if half != name},
         decimal=usual_mark(cell for cell in probe if isinstance(cell, str)),
     )

@@ -44,8 +44,10 @@ class Table:
     crs: str | None = None
     undefined_crs: bool = False  # the file has a place for a CRS, and says there that it has none
     units: dict[str, str] = field(default_factory=dict)  # from a row of units under the header
+    halves: dict[str, str] = field(default_factory=dict)  # columns by a two-row name's lower half
     decimal: str | None = None  # the mark that most numbers in text use
     doubts: list[str] = field(default_factory=list)  # warnings, due if the table is used
+    misread: str = ""  # the likely cause, should its columns not be understood
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -79,7 +81,7 @@ class Table:
             for column in self.columns:
                 if folded(column) == wanted:
                     return column
-        return None
+        return self.halves.get(name) if name else None
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,7 @@ class Layer:
     columns: tuple[str, ...]
     shape: str | None  # the type of its geometry
     read: Callable[[], Table]
+    is_ags: bool = False
 
     @classmethod
     def holding(cls, name: str, table: Table) -> Self:

@@ -16,36 +16,6 @@ _UNKNOWN = re.compile(
     r"|cloud shadow|-999+(?:\.[0-9]+)?)[-–—?. ]*"
 )
 
-# For the draft of a table of groups, which the user then corrects.
-USUAL_GROUPS = {
-    "fill": [
-        "fill",
-        "made ground",
-        "backfill",
-        "concrete",
-        "asphalt",
-        "tarmac",
-        "bitumen",
-        "rubble",
-    ],
-    "soil": ["topsoil", "top soil", "soil", "loam", "tpsl"],
-    "peat": ["peat", "lignite", "gyttja", "torf", "tourbe"],
-    "clay": ["clay", "clays", "mud", "marl", "ton", "argile", "arcilla", "argilla", "klei"],
-    "silt": ["silt", "silts", "loess", "löss", "schluff", "limon", "limo"],
-    "sand": ["sand", "sands", "*sand", "sable", "arena", "sabbia", "zand"],
-    "gravel": [
-        *("gravel", "gravels", "grvl", "cobble*", "boulder*", "pebble*", "shingle", "stones"),
-        *("*kies", "gravier*", "grava", "ghiaia", "grind"),
-    ],
-    "till": ["till", "diamict*", "boulder clay"],
-    "rock": [
-        *("rock", "rocks", "bedrock", "shale*", "slate", "schist", "granite", "gneiss", "basalt"),
-        *("sandstone*", "siltstone*", "mudstone*", "claystone*", "limestone*", "dolomite", "chalk"),
-        *("conglomerate*", "quartzite*", "serpentin*", "lava", "tuff", "andesite", "rhyolite"),
-        *("diorite", "gabbro", "phyllite", "marble", "coal", "greenstone", "greywacke", "chert"),
-    ],
-}
-
 
 def is_unknown(description: str) -> bool:
     """Whether the whole description says that nothing is known.
@@ -87,28 +57,14 @@ class Patterns:
 
     def matches(self, description: str) -> list[str]:
         """The categories whose words occur, the winner first."""
+        return [category for category, _ in self.found(description)]
+
+    def found(self, description: str) -> list[tuple[str, str]]:
+        """Those categories, each with its first word."""
         text = folded(description)
         found = [
-            (-priority, match.start(), -match.end(), category)
+            (-priority, match.start(), -match.end(), category, match[0])
             for category, regex, priority in self.rules
             if (match := regex.search(text))
         ]
-        return [entry[-1] for entry in sorted(found)]
-
-
-def draft_groups(descriptions: Iterable[str]) -> dict[str, str]:
-    """A first guess at each description's category: "" where there is none.
-
-    Site investigators write the main material in capitals, and drillers write it first.
-
-    >>> list(draft_groups(["Lenses of sand in firm CLAY", "gravel with clay", "drift"]).values())
-    ['clay', 'gravel', '']
-    """
-    patterns = Patterns()
-    for category, words in USUAL_GROUPS.items():
-        patterns.add(category, words, priority=category == "fill")
-    draft = {}
-    for text in descriptions:
-        capitals = " ".join(word for word in re.findall(r"\w+", text) if word.isupper())
-        draft[text] = [*(patterns.matches(capitals) or patterns.matches(text)), ""][0]
-    return draft
+        return [entry[-2:] for entry in sorted(found)]

@@ -42,8 +42,9 @@ class Kind(Enum):
     LOG_WITHOUT_COLLAR = "warning", "Logs without a collar", "left out"
     SURVEY_WITHOUT_LOG = "warning", "Surveys of holes that have no log", "not used"
     BAD_DIRECTION = "warning", "Directions without a usable dip or depth", "not used"
+    BLANK_DIP = "note", "Holes with a dip of 0 and no bearing", "taken as vertical"
     MISSING_AZIMUTH = "warning", "Inclined holes without a bearing", "kept under their collars"
-    NOT_DESCENDING = "warning", "Intervals that are level or rise", "left out"
+    NOT_DESCENDING = "warning", "Intervals that are level or rise", 'left out; --hole-dip "" makes all holes vertical'
     ZERO_POSITION = "warning", "Points at 0, 0", "left out"
     FAR_POSITION = "warning", "Points very far from the rest", "left out; --keep-far keeps them"
     OUTLYING_POSITION = "warning", "Points far from the rest", "kept"
@@ -52,6 +53,7 @@ class Kind(Enum):
     UNBALANCED_PROBABILITY = "warning", "Probabilities that do not sum to 1", "rescaled"
     OVERLAPPING_POLYGON = "warning", "Polygons under one of another class", "the smaller wins"
     MISSING_CRS = "error", "Coordinates without a CRS", "refused"
+    OTHER_GRID = "error", "Positions that seem to be in another grid", "refused"
     SWAPPED_AXES = "error", "Swapped axes", "refused"
 
     def __init__(self, severity: str, plural: str, action: str) -> None:
@@ -70,12 +72,19 @@ class Rows:
     numbers: IntArray
     holes: NDArray  # names; "" on a map
     points: FloatArray  # (n, 2) as in the file; NaN if unknown
+    places: IntArray  # their indices in the table
 
     def __len__(self) -> int:
         return len(self.numbers)
 
     def select(self, which: BoolArray | IntArray) -> Self:
-        return type(self)(self.source, self.numbers[which], self.holes[which], self.points[which])
+        return type(self)(
+            self.source,
+            self.numbers[which],
+            self.holes[which],
+            self.points[which],
+            self.places[which],
+        )
 
 
 class Problem(NamedTuple):

@@ -63,7 +63,7 @@ def test_rows_are_numbered_as_the_lines_of_the_file(tmp_path):
         (b"\xd0\xcf\x11\xe0", "Save it as .xlsx"),
         (b"PK\x03\x04broken", "cannot be unpacked"),
         (b"SQLite format 3\0broken", "cannot be read"),
-        (b"%PDF-1.4", "not a table"),
+        (b"%PDF-1.4", "a PDF document"),
         (bytes(range(256)) * 2, "not a table"),
     ],
 )
