@@ -58,9 +58,9 @@ def _single_level(reading: Reading, table: Table, column: str, group: IntArray, 
     down = sign * read_numbers(table, column, reading.data.decimal).values
     if are_contacts(reading, table, down, group):
         reading.found["top"] = column
-        reading.notes.say(
-            f'"{column}" is read as a list of contacts: the top of each bed, and last the end of '
-            f"the hole. If the rows are point samples, add {option('z', column)}."
+        reading.notes.fact(
+            "Layout",
+            f'"{column}" lists contacts, each the top of a bed; for points, {option("z", column)}',
         )
         return Ends(top=column)
     if not is_regular(down, group) if sign > 0 else is_uneven(down, group):

@@ -31,7 +31,9 @@ def usual_spellings(texts: list[str], counts: Iterable[int]) -> dict[str, str]:
 
 def _hole_column(reading: Reading, table: Table, is_placed: bool) -> str | None:
     column = reading.column(table, "hole")
-    is_vague = is_placed and "hole" in reading.found and (column or "").casefold() in ("id", "name", "nr")
+    is_vague = (
+        is_placed and "hole" in reading.found and (column or "").casefold() in ("id", "name", "nr")
+    )
     if column and is_vague and len(table.coded(column)[1]) == len(table) > 1:
         del reading.found["hole"]  # it numbers the rows, not the holes
         return None

@@ -133,9 +133,14 @@ class Units:
     def report(self, depths: FloatArray, ground: FloatArray) -> None:
         """Say what was converted and assumed. `depths` are each kept row's two ends."""
         notes, own, default = self.reading.notes, self.holes.placement.unit, self._default
-        for key, units in self.used.items():
-            if others := " and ".join(sorted(units - {own})):
-                notes.say(f"{key.split('_')[0].capitalize()}s in {others} are converted to {own}.")
+        phrases = [
+            f"{key.split('_')[0]}s converted from {' and '.join(sorted(units - {own}))} to {own}"
+            for key, units in self.used.items()
+            if units - {own}
+        ]
+        phrases += [f"{default} assumed for {listing(self.assumed)}"] * bool(self.assumed)
+        if phrases:
+            notes.fact("Units", "; ".join(phrases))
         if self.assumed:
             keys = set(self.assumed.values())
             text = f"No unit is given for {listing(self.assumed)}, so {default} is assumed"
@@ -147,8 +152,6 @@ class Units:
                 notes.warn(f"{text}, as in the data's coordinates. {_remedy(keys)}")
             elif {own}.union(*self.used.values()) != {"m"}:
                 notes.warn(f"{text}, though other lengths are not in {default}. {_remedy(keys)}")
-            else:
-                notes.say(f"{text}.")
         # A doubted unit stays out of the project file, so that every run asks again.
         for key, units in self.used.items():
             if len(units) == 1 and units <= set(METRES) and key not in self.doubted:

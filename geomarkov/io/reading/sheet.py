@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geomarkov.data.text import folded
-from geomarkov.io.reading.headers import is_usual_name, parse_header
+from geomarkov.io.reading.headers import has_role, is_usual_name, parse_header
 from geomarkov.io.reading.numbers import is_number, usual_mark
 from geomarkov.io.reading.table import Table, as_text
 
 HEADER_WITHIN = 100  # filled rows
+_GROUPED = ("top_depth", "bottom_depth", "top_elevation", "bottom_elevation")  # under one name
 Row = Sequence[object]
 
 
@@ -83,10 +84,12 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
         over = above or over
         group, bracket, unit = over.partition("(")
         both = " ".join(filter(None, [group.strip(), name, bracket + unit]))
-        adds = is_usual_name(over) or parse_header(over).unit or not is_usual_name(name)
+        is_pair = above and not is_title and (is_usual_name(above) or not is_usual_name(name))
+        is_end = has_role([both], *_GROUPED) and has_role([name], "top", "bottom")
+        adds = is_end or (is_pair and is_usual_name(both))
         if not name:
             names.append("" if is_title else above)
-        elif over and over != name and (lower.count(name) > 1 or (adds and is_usual_name(both))):
+        elif over not in ("", name) and (adds or (lower.count(name) > 1 and not is_title)):
             names.append(both)
         else:
             names.append(name)

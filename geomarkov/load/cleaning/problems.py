@@ -44,7 +44,11 @@ class Kind(Enum):
     BAD_DIRECTION = "warning", "Directions without a usable dip or depth", "not used"
     BLANK_DIP = "note", "Holes with a dip of 0 and no bearing", "taken as vertical"
     MISSING_AZIMUTH = "warning", "Inclined holes without a bearing", "kept under their collars"
-    NOT_DESCENDING = "warning", "Intervals that are level or rise", 'left out; --hole-dip "" makes all holes vertical'
+    NOT_DESCENDING = (
+        "warning",
+        "Intervals that are level or rise",
+        'left out; --hole-dip "" makes all holes vertical',
+    )
     ZERO_POSITION = "warning", "Points at 0, 0", "left out"
     FAR_POSITION = "warning", "Points very far from the rest", "left out; --keep-far keeps them"
     OUTLYING_POSITION = "warning", "Points far from the rest", "kept"
