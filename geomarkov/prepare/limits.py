@@ -11,6 +11,11 @@ MOST_CELLS = 2_000_000_000
 MOST_COLUMNS = 100_000_000
 MOST_LAYERS = 10_000
 MOST_PIXELS = 400_000_000  # in one band
+# What a fit holds, as measured on sites of 12 to 3,000 holes in 3 to 40 categories.
+FIT_BYTES = 2e8  # its libraries, kernels and trees, on any but the smallest site
+FULL_FIT_SAMPLES = 3_000
+FIT_BYTES_PER_SHARE = 1_000  # for one category at one sample
+MOST_FIT_SAMPLES = 200_000  # beyond which it thins them
 
 
 def size_text(size: float) -> str:
@@ -26,6 +31,12 @@ def size_text(size: float) -> str:
 def memory_needed(cells: float, categories: int, at_once: int = 1, trend: bool = True) -> float:
     """Counts and cokriged means for each category, the trend, and the realizations in hand."""
     return 3e8 + cells * (categories * (10 if trend else 6) + 10 + 4 * at_once)
+
+
+def fit_memory(samples: int, categories: int) -> float:
+    """What the fit takes, and the process then keeps. A sample is a hole in one layer."""
+    shares = min(samples, MOST_FIT_SAMPLES) * categories
+    return FIT_BYTES * min(samples / FULL_FIT_SAMPLES, 1) + FIT_BYTES_PER_SHARE * shares
 
 
 def check_grid(counts: Sequence[float], cell: Sequence[float], categories: int) -> None:

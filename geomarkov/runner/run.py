@@ -133,10 +133,13 @@ def _affordable(laid: GriddedSite, folder: Path, cores: int, notes: Notes) -> in
         grid.active_cells, pixels, categories, max(project.realizations - present, 0)
     )
     limits.check_disk(folder, disk)
-    memory = limits.memory_needed(grid.active.size, categories, cores)
+    fitting = limits.fit_memory(len(laid.site.positions) * grid.shape[0], categories)
+    if laid.site.has_data:
+        fitting += sum(method.table_bytes(grid.shape, categories) for method in project.methods())
+    memory = fitting + limits.memory_needed(grid.active.size, categories, cores)
     while cores > 1 and memory > 1e9 and memory > 0.8 * limits.machine_memory():
         cores -= 1
-        memory = limits.memory_needed(grid.active.size, categories, cores)
+        memory = fitting + limits.memory_needed(grid.active.size, categories, cores)
     notes.aside(
         f"The run needs about {limits.size_text(memory)} of memory and "
         f"{limits.size_text(disk)} of disk."

@@ -20,10 +20,16 @@ class Method:
     turns: bool = False  # follows local azimuths and dips
     converges: bool = False  # has an objective whose fall is drawn
     matrices: bool = True  # takes transition matrices in place of the model's
+    tables: str | None = None  # the function that sizes its tables, if they can be large
 
     @property
     def options(self) -> Any:
         return resolve_name(f"geomarkov.simulate.{self.table}")
+
+    def table_bytes(self, shape: tuple[int, int, int], categories: int) -> int:
+        if self.tables is None:
+            return 0
+        return resolve_name(f"geomarkov.simulate.{self.tables}")(shape, categories)
 
     def prepare(self, problem: "Problem", options: Any, notes: "Notes") -> "Simulator":
         return resolve_name(f"geomarkov.simulate.{self.module}:prepare")(problem, options, notes)
@@ -37,7 +43,15 @@ class Method:
 METHODS = {
     method.name: method
     for method in (
-        Method("tsim", "tsim.options:Options", "tsim.steps", "quench", turns=True, matrices=False),
+        Method(
+            "tsim",
+            "tsim.options:Options",
+            "tsim.steps",
+            "quench",
+            turns=True,
+            matrices=False,
+            tables="tsim.cokrige_data:table_bytes",
+        ),
         Method("mcrf", "chains.options:SingleOptions", "chains.mcrf"),
         Method("cmc", "chains.options:CoupledOptions", "chains.cmc"),
         Method("anneal", "anneal.options:Options", "anneal.build", "anneal", converges=True),

@@ -61,13 +61,23 @@ def cokrige_data(
         _estimate(means, wanted, rows * columns, *search, indexed, lookup, like)
 
 
+def table_bytes(shape: tuple[int, int, int], categories: int) -> int:
+    """The size of the table of covariances, if the model reaches halfway across the grid."""
+    lags = np.prod([2 * len(_nodes(count // 2)) - 1 for count in shape])
+    return int(lags) * categories * len(lanes.like_for(categories)) * 4
+
+
+def _nodes(far: int) -> IntArray:
+    return np.unique(np.minimum(np.round(1.25 ** np.arange(-4, 60)), far)).astype(np.int64)
+
+
 def _lookup(model: CellModel, like: Like) -> Lookup:
     reach = np.minimum(2 * model.reach(0.05), np.array(model.shape) - 1)
     node = np.zeros((3, 2 * reach.max() + 1), dtype=np.int64)
     beyond = np.zeros(node.shape, dtype=np.float32)
     axes = []
     for axis, far in enumerate(reach):
-        half = np.unique(np.minimum(np.round(1.25 ** np.arange(-4, 60)), far)).astype(np.int64)
+        half = _nodes(far)
         axes.append(np.concatenate([-half[:0:-1], half]))
         position = np.interp(np.arange(-far, far + 1), axes[-1], np.arange(len(axes[-1])))
         beyond[axis, : len(position)], node[axis, : len(position)] = np.modf(position)
