@@ -68,6 +68,6 @@ def offer(table: Table, likely: Sequence[str]) -> str:
     """Sentences that show the likely columns with their values, and name the others."""
     others = [column for column in table.columns if column not in likely[:MOST_SHOWN]]
     if not likely:
-        return f"The columns are {listing(others, most=30)}."
+        return f"The columns are {listing(others, most=30)}." if others else "It has no columns."
     rest = f" The other columns are {listing(others, most=30)}." if others else ""
     return f"It could be {with_values(table, likely[:MOST_SHOWN], 'or')}.{rest}"

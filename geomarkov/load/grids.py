@@ -10,6 +10,7 @@ from geomarkov.data.messages import InputError, listing
 from geomarkov.data.types import BoolArray, FloatArray
 from geomarkov.io.reading import crs as systems
 from geomarkov.io.reading.headers import parse_header, ranked
+from geomarkov.io.reading.lengths import STATED_METRES
 from geomarkov.io.reading.table import Table
 from geomarkov.load.cleaning.positions import CORE
 from geomarkov.load.cleaning.problems import Kind, Rows
@@ -82,11 +83,23 @@ def _from_zones(
         return
 
 
+def in_unit(reading: Reading, table: Table, points: FloatArray, metres: float) -> FloatArray:
+    """Coordinates whose column names another unit, such as UTM in feet, in one of this length."""
+    x = table.find(reading.resolved.x or "")
+    unit = x and reading.stated_unit(table, x)
+    if not unit or abs(STATED_METRES[unit] / metres - 1) < 1e-3:
+        return points
+    reading.notes.say(f'The coordinates are converted from {unit}, which "{x}" names.')
+    return points * STATED_METRES[unit] / metres
+
+
 def in_one_grid(
     reading: Reading, table: Table, rows: Rows, source: CRS, swapped: bool
 ) -> FloatArray:
     """The rows' points, all in `source`, with their axes as the file has them."""
     points = rows.points.copy()
+    if source.is_projected:
+        points = in_unit(reading, table, points, systems.length_unit(source)[1])
     usual = points[:, ::-1] if swapped else points
     column = None if reading.data.input_crs or table.crs else crs_column(table)
     names = _cells(table, column, rows) if column else np.array([])

@@ -19,6 +19,8 @@ from geomarkov.load.units import Units
 
 DEM_MISMATCH = 5.0  # metres, typically, beyond which the logs and the DEM have different datums
 HIGH_GROUND = 30.0  # metres; if all other holes are this high and more, 0 means "not measured"
+GROUND_GAP = 200.0  # metres between the site's levels and those that cannot belong to it
+NOMINAL = 100  # mines give holes that were never levelled a multiple of this
 
 
 def stated_ground(
@@ -98,6 +100,23 @@ def _from_dem(reading: Reading, holes: Holes, collars: FloatArray, known: FloatA
     return levels
 
 
+def _screened(ground: FloatArray, reading: Reading, holes: Holes) -> FloatArray:
+    """Levels far from all the rest are named, and dropped if they are one round number."""
+    known = ground[np.isfinite(ground)]
+    if len(known) < 5:
+        return ground
+    low, high = np.quantile(known, [0.2, 0.8], method="nearest")
+    gap = max(GROUND_GAP / holes.placement.metres, 3 * (high - low))
+    levels = np.sort(known)
+    band = np.searchsorted(levels[1:][np.diff(levels) > gap], ground, side="right")
+    usual = band[ground == low][0]
+    far = np.isfinite(ground) & (band != usual)
+    is_nominal = len(set(ground[far])) == 1 and ground[far][0] % NOMINAL == 0
+    kind = Kind.PLACEHOLDER if is_nominal else Kind.OUTLYING_GROUND
+    reading.problems.add(kind, holes.origins, far, lambda i: f"the ground is {ground[i]:g}")
+    return np.where(far & is_nominal, np.nan, ground)
+
+
 def ground_levels(
     reading: Reading,
     holes: Holes,
@@ -121,6 +140,7 @@ def ground_levels(
     varying = spread > ROUNDING / metres
     problems.add(Kind.VARYING_GROUND, origins, varying, lambda i: f"{spread[i]:.6g} apart")
 
+    ground = _screened(ground, reading, holes)
     lacking = np.isnan(ground)
     if not lacking.all() and (level := np.nanmedian(ground) * metres) < LOWEST_GROUND:
         reading.notes.warn(

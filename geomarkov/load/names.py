@@ -62,6 +62,7 @@ def continue_names(reading: Reading, rows: Rows, spans: FloatArray) -> None:
     Other rows without a name are reported.
     """
     count, (top, bottom) = 0, spans.T
+    is_habit = not ((rows.holes[1:] == rows.holes[:-1]) & (rows.holes[1:] != "")).any()
     down = np.sign(np.nansum(np.sign(bottom - top)))
     for row in np.flatnonzero(rows.holes[1:] == "") + 1:
         has_place = np.isfinite(rows.points[row]).any()
@@ -70,7 +71,7 @@ def continue_names(reading: Reading, rows: Rows, spans: FloatArray) -> None:
             rows.holes[row], rows.points[row] = rows.holes[row - 1], rows.points[row - 1]
             count += 1
     if count:
-        reading.notes.warn(
+        (reading.notes.say if is_habit else reading.notes.warn)(
             f"Rows of {rows.source} without a hole name that are taken to continue the hole above "
             f"them: {count:,}."
         )

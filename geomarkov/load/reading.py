@@ -154,7 +154,11 @@ class Reading:
     def missing(self, table: Table, key: str) -> InputError:
         remedy = f"Name it with {option(key)}."
         is_alone = key == "category" and self.data.collars is None
-        if is_alone and any(map(names_a_hole, table.columns)):
+        if (
+            is_alone
+            and not (self.resolved.top or self.resolved.bottom)
+            and any(map(names_a_hole, table.columns))
+        ):
             remedy += (
                 " If this file only places the holes, give the logs as the input, and add "
                 f"{option('collars', self.data.path.name)}."

@@ -7,10 +7,15 @@ from numpy.typing import NDArray
 
 from geomarkov.data.messages import listing
 from geomarkov.io.reading.headers import is_usual_name, parse_header, unit_column_for, unit_in
-from geomarkov.io.reading.lengths import STATED_METRES, unit_of_size
+from geomarkov.io.reading.lengths import STATED_METRES, unit_of_size, without_accents
 from geomarkov.io.reading.table import Table
 from geomarkov.load.asking import numbers_in
 
+_OLD_UNITS = re.compile(r"\b(?:fathoms?|chains?|links|klafter|toises?|varas?|brazas?)\b")
+_ABOUT = {
+    "depth": re.compile(r"depth|tiefe|teufe|profond|profund|diepte|^\W*units?\b"),
+    "elevation": re.compile(r"elevation|level|hohe|altitude|cota|hoogte|^\W*units?\b"),
+}
 TWIN_TOLERANCE = 0.01  # converted values are rounded, and 3.28 passes for 3.2808
 
 
@@ -39,7 +44,7 @@ def unit_column(table: Table, column: str, kind: str) -> str | None:
 def units_by_row(table: Table, column: str) -> tuple[NDArray, str]:
     """Each row's unit or None, and those of the texts that name no known unit."""
     codes, texts = table.coded(column)
-    units = [unit_in(text) for text in texts]
+    units = ["ft" if text in ("F", "f") else unit_in(text) for text in texts]
     unknown = [text for text, unit in zip(texts, units, strict=True) if text and not unit]
     return np.array(units, dtype=object)[codes], listing(unknown, most=3)
 
@@ -51,7 +56,16 @@ def strange_unit(table: Table, column: str) -> str | None:
         is_known = header.unit or header.vertical or is_usual_name(text)
         if re.search(r"[^\W\d]", header.words) and not is_known:
             return text
-    return None
+    return next(iter(_OLD_UNITS.findall(parse_header(column).words)), None)
+
+
+def unit_in_titles(table: Table, kind: str) -> str | None:
+    """The unit in a line above the header, such as "All depths in feet"."""
+    phrases = (one for line in table.titles for one in re.split(r"[,;.] (?=\S+ )", line))
+    # One with a number, such as "Total depth 30 m", is about that number alone.
+    about = (one for one in phrases if _ABOUT[kind].search(without_accents(one).casefold()))
+    units = {unit_in(one.strip(" .")) for one in about if not re.search(r"\b[0-9]", one)} - {None}
+    return units.pop() if len(units) == 1 else None
 
 
 def twin_of(table: Table, column: str, decimal: str | None) -> tuple[str, str] | None:

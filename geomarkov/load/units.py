@@ -15,7 +15,13 @@ from geomarkov.load import likely_units
 from geomarkov.load.asking import option
 from geomarkov.load.holes import Holes
 from geomarkov.load.reading import Reading
-from geomarkov.load.stated_units import strange_unit, twin_of, unit_column, units_by_row
+from geomarkov.load.stated_units import (
+    strange_unit,
+    twin_of,
+    unit_column,
+    unit_in_titles,
+    units_by_row,
+)
 from geomarkov.load.tables import Tables
 
 
@@ -87,9 +93,10 @@ class Units:
             return units
         if (strange := strange_unit(table, column)) and not getattr(reading.data, key):
             self._not_understood(key, f'"{strange}"', column, table)
-        if key == "elevation_unit" and self.holes.placement.height_unit:
-            return np.array([self.holes.placement.height_unit], dtype=object)
-        return None
+        unit = unit_in_titles(table, key.removesuffix("_unit"))
+        if key == "elevation_unit":
+            unit = unit or self.holes.placement.height_unit
+        return np.array([unit], dtype=object) if unit else None
 
     @property
     def _default(self) -> str:

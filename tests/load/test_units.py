@@ -118,3 +118,34 @@ def test_a_question_shows_values_and_proposes_only_numbers(tmp_path):
     logs = two_holes().rename(columns={"x": "R"}).assign(crew="north")
     with pytest.raises(InputError, match=r'could be "R" \(500000.0, 500100.0\).*other.*"crew"'):
         load_table(logs, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("title", "metres"),
+    [("All depths in feet, levels in m", 0.3048), ("Total depth 30 ft", 1), ("Tiefen in cm", 0.01)],
+)
+def test_a_title_may_state_the_unit(tmp_path, title, metres):
+    logs = two_holes()
+    logs[ENDS] /= metres
+    (tmp_path / "logs.csv").write_text(f"{title}\n{logs.to_csv(index=False)}")
+    assert load(tmp_path / "logs.csv", crs=UTM).beds == BEDS
+
+
+@pytest.mark.parametrize(("unit", "metres", "crs"), [("ft", 0.3048, UTM), ("km", 1000, "local")])
+def test_coordinates_in_another_unit_than_their_crs(tmp_path, unit, metres, crs):
+    logs = two_holes()
+    logs[["x", "y"]] /= metres
+    site = load_table(
+        logs.rename(columns={"x": f"x_{unit}", "y": f"y_{unit}"}), tmp_path, crs=crs
+    ).site
+    assert site.unit == "m"
+    assert site.positions[1] == pytest.approx([EAST + 100, NORTH + 50], abs=1e-3)
+
+
+@pytest.mark.parametrize(("level", "used"), [(1000, 100), (328.1, 328.1)])
+def test_a_ground_far_from_the_rest_is_named(tmp_path, level, used):
+    logs = table(*[[(0, 2, "sand"), (2, 5, "clay")]] * 6)
+    logs.loc[logs.hole == "C", "ground"] = level
+    loaded = load_table(logs, tmp_path)
+    assert loaded.warned('"C"', f"the ground is {level}")
+    assert loaded.site.logs.collars[2, 2] == pytest.approx(used)

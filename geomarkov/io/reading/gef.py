@@ -30,7 +30,7 @@ def _intervals(name: str, raw: bytes) -> list[tuple]:
     import pygef
 
     if _GEF.match(raw):
-        raw = decode(raw, name)[0].lstrip().replace("\r\n", "\n").encode()
+        raw = re.sub(r"[ \r]+\n", "\n", decode(raw, name)[0].lstrip()).encode()
     bore = pygef.read_bore(io.BytesIO(raw))
     place, layers = bore.delivered_location, bore.data
     crs = None if place.srs_name.endswith(_MISPLACED) else declared_crs(place.srs_name)

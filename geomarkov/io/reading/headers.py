@@ -30,6 +30,7 @@ def parse_header(name: str) -> Header:
     text = without_accents(name)
     text = re.sub(r"(?i)(?<![a-z])(us[ _-]?(survey[ _])?f(oo|ee)?t|f(oo)?t_?us)\b", " usft", text)
     text = re.sub(r"[(\[]['′][)\]]", " ft", text)
+    text = re.sub(r"^([^']+)'$", r"\1 ft", text)  # From'
     text = re.sub(r"\b(\w)\.(?=\w\b)", r"\1", text)  # b.g.l.
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().replace("#", " no ")
     text = re.sub(r"(?<=[ _(\[])in[)\]]?$", "inch", text)

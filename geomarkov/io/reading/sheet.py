@@ -117,6 +117,7 @@ def table_under(label: str, rows: Sequence[Row], numbers: Sequence[int], header:
         columns,
         np.array([numbers[index] for index in keep], dtype=np.int64),
         units=dict(zip(columns, units, strict=False)),
+        titles=tuple(", ".join(filter(None, map(as_text, row))) for row in rows[:header]),
         halves={half: name for half, name in zip(own, columns, strict=False) if half != name},
         decimal=usual_mark(cell for cell in probe if isinstance(cell, str)),
     )

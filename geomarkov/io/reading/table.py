@@ -45,6 +45,7 @@ class Table:
     undefined_crs: bool = False  # the file has a place for a CRS, and says there that it has none
     units: dict[str, str] = field(default_factory=dict)  # from a row of units under the header
     halves: dict[str, str] = field(default_factory=dict)  # columns by a two-row name's lower half
+    titles: tuple[str, ...] = ()  # the lines above the header
     decimal: str | None = None  # the mark that most numbers in text use
     doubts: list[str] = field(default_factory=list)  # warnings, due if the table is used
     misread: str = ""  # the likely cause, should its columns not be understood

@@ -33,6 +33,7 @@ class Kind(Enum):
     MISSING_NAME = "warning", "Rows without a hole name", "left out"
     MISSING_POSITION = "warning", "Holes or samples without a position", "left out"
     MISSING_GROUND = "warning", "Holes without a ground level", "estimated"
+    OUTLYING_GROUND = "warning", "Holes whose ground is far from the others'", "kept"
     VARYING_GROUND = "warning", "Holes with several ground levels", "the median is used"
     VARYING_POSITION = "warning", "Holes with several positions", "the commonest is used"
     REPEATED_HOLE = "warning", "Names given to holes in different places", "kept as separate holes"
