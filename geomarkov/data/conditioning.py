@@ -11,6 +11,8 @@ from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
 
+NO_SOURCE = -1  # of a cell that a surface map gives
+
 
 @dataclass(frozen=True, eq=False)
 class Conditioning:

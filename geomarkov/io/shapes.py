@@ -8,6 +8,7 @@ import shapely
 
 from geomarkov.data.messages import InputError, listing, suggestion
 from geomarkov.io.reading.crs import declared_crs, transform
+from geomarkov.io.reading.files import is_raster
 from geomarkov.io.reading.layers import open_layers
 from geomarkov.io.reading.table import Table
 
@@ -49,8 +50,15 @@ def read_shapes(path: Path, crs: str | None, kind: str = "") -> gpd.GeoDataFrame
     return gpd.GeoDataFrame(table.columns, geometry=gpd.GeoSeries(moved, crs=crs))
 
 
-def read_area(path: Path, crs: str | None) -> shapely.Geometry:
-    """All of the file's polygons as one. Lines that close count as polygons."""
+def read_area(path: Path, crs: str | None, gaps: bool = False) -> shapely.Geometry:
+    """All of the file's polygons as one. Lines that close count as polygons.
+
+    A raster gives its pixels that have a value, or with `gaps` all of them.
+    """
+    if is_raster(Path(path)):
+        from geomarkov.io.footprint import extent, footprint
+
+        return (extent if gaps else footprint)(Path(path), crs)
     shapes = shapely.make_valid(read_shapes(path, crs, "Polygon").geometry.to_numpy())
     parts = shapely.get_parts(shapely.get_parts(shapes))
     polygons = parts[shapely.get_dimensions(parts) == 2]

@@ -1,6 +1,7 @@
 """From points, polygons or a raster to the samples of a map."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -81,7 +82,25 @@ def read_raster(reading: Reading, given: Given) -> Site:
         reading.notes.say(
             f"Pixels of no known class, which are gaps like the empty ones: {unknown:,}."
         )
-    return _site(pixels, given, labels, placement, rows, np.arange(len(rows)), points)
+    row = np.arange(len(rows))
+    if placement.source != placement.target and table.crs and not reading.data.input_crs:
+        row, points = _resampled(reading.data.path, table, placement.wkt)
+    return _site(pixels, given, labels, placement, rows, row, points)
+
+
+def _resampled(path: Path, table: Table, crs: str | None) -> tuple[IntArray, FloatArray]:
+    """A square lattice in another CRS, which misses no pixel, and a row of each point's class."""
+    from geomarkov.io.footprint import extent, fitting_cell
+    from geomarkov.io.surfaces import sample_raster
+
+    size = fitting_cell(path, crs)
+    west, south, east, north = np.floor(np.array(extent(path, crs).bounds) / size)
+    axes = np.meshgrid(np.arange(west, east + 1), np.arange(south, north + 1))
+    points = (np.column_stack([axis.ravel() for axis in axes]) + 0.5) * size
+    values = sample_raster(path, points, crs, nearest=True)
+    codes, row = np.unique(table.columns["code"].astype(float), return_index=True)
+    known = np.isin(values, codes)
+    return row[codes.searchsorted(values[known])], points[known]
 
 
 def _round_spacing(width: float, height: float) -> float:

@@ -159,6 +159,6 @@ def place(
     if not 1 / MOST_STRETCH < stretch < MOST_STRETCH:
         reading.notes.warn(
             f'Distances in "{target.name}" are {stretch:.2f} times the true ones here, and so are '
-            "the lateral lengths. Choose a local CRS with --crs."
+            "the lateral lengths, but areas are corrected. Choose a local CRS with --crs."
         )
     return placement, moved

@@ -1,6 +1,7 @@
 """From a project to a problem that can be simulated, with every choice made and said."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from geomarkov.prepare import choices
 from geomarkov.prepare.domains import Domain, FitInputs, split
 from geomarkov.prepare.grid.lay import lay_grid
 from geomarkov.prepare.grid.terrain import Terrain, sources_text
+from geomarkov.prepare.maps import steps as maps
 from geomarkov.prepare.model.matrices import with_model_of_matrices
 from geomarkov.prepare.orientation import oriented
 from geomarkov.prepare.section import section_site
@@ -26,6 +28,9 @@ from geomarkov.prepare.trend.resolve import TrendStudy, resolve_local
 from geomarkov.project.schema import Project
 from geomarkov.simulate.interface import Problem, Simulator
 from geomarkov.trend.at_data import Trend
+
+if TYPE_CHECKING:
+    from geomarkov.prepare.maps.prior import Assessment
 
 MANY_DISPUTED = 0.02  # of the cells with data; fewer are no reason to change the grid
 
@@ -50,6 +55,7 @@ class RunPlan:
     problem: Problem  # the whole grid, with the main model
     parts: tuple[Domain, ...]  # what is simulated: the zones, then the rest
     start: CellArray | None
+    prior: "Assessment | None" = None  # of the prior map
 
 
 def prepare(
@@ -88,7 +94,8 @@ def lay_out(
         project = project.changed(section=section)
         terrain = replace(terrain, line=SectionLine.through(np.array(section.line)))
     if study is None or study.site is not site:
-        study = TrendStudy(site, project.local_proportions)
+        study = TrendStudy(site, project.local_proportions, maps.prior_map_of(project, site))
+    project = maps.on_the_map(project, extent or site, notes)
     project, azimuth = choices.grid_choices(project, study, notes)
     settings, grid = lay_grid(project.grid, extent or site, terrain, notes)
     project = with_model_of_matrices(project, site.categories, grid, notes)
@@ -103,7 +110,8 @@ def fit_inputs(laid: GriddedSite, notes: Notes) -> tuple[Project, FitInputs]:
     if grid.vertical == "surfaces":  # what lies beyond them is another unit
         flat = within(flat, grid)
     project, shares, trend = _local_proportions(laid, flat, notes)
-    return project, FitInputs(flat, grid, data, shares, trend, laid.azimuth, laid.terrain)
+    inputs = FitInputs(flat, grid, data, shares, trend, laid.azimuth, laid.terrain)
+    return maps.with_maps(project, laid.study, inputs, notes)
 
 
 def settle(laid: GriddedSite, notes: Notes) -> RunPlan:
@@ -117,7 +125,8 @@ def settle(laid: GriddedSite, notes: Notes) -> RunPlan:
     if project.start is not None:
         start = read_start(project.start, grid, laid.site.categories, laid.terrain, notes)
         project = project.changed(finish=project.finish or "quench")
-    return RunPlan(project, laid.site, laid.terrain, problem, parts, start)
+    prior = laid.study.prior.assessed(grid, notes) if laid.study.prior else None
+    return RunPlan(project, laid.site, laid.terrain, problem, parts, start, prior)
 
 
 def simulator_for(prepared: RunPlan, notes: Notes) -> Simulator:
@@ -153,7 +162,8 @@ def _conditioning(site: Site, grid: Grid, notes: Notes) -> Conditioning:
             f"{high.max():g} {site.unit}. Check the grid's origin, top and bottom, and the DEM."
         )
     _say_left_out(site, grid, in_box, notes)
-    if disputed := int(data.disputed.sum()):
+    is_soft_map = site.samples is not None and (site.samples.weight < 1).any()
+    if not is_soft_map and (disputed := int(data.disputed.sum())):
         rows = site.logs if site.logs is not None else site.samples
         is_certain = rows is not None and (rows.weight == 1).all()
         crowded = is_certain and disputed >= MANY_DISPUTED * len(data)

@@ -72,7 +72,7 @@ def write_summaries(
     """All but the realizations, into `stage`. `result` has its counts, grid and site at hand."""
     text = project_text(prepared.project.changed(version=__version__), result.folder)
     jobs: list[Callable[[], None]] = [
-        partial(_write_documents, stage, result, prepared, text),
+        partial(_write_documents, stage, result, prepared, text, encoder),
         partial(archive.save_arrays, stage / "cells" / "counts.npz", counts=result.counts),
         *summary_rasters(stage, result, encoder),
     ]
@@ -109,7 +109,9 @@ def write_convergence(path: Path, prepared: RunPlan, simulator: Simulator) -> No
         save(convergence_sheet(found), path)
 
 
-def _write_documents(stage: Path, result: StoredRun, prepared: RunPlan, text: str) -> None:
+def _write_documents(
+    stage: Path, result: StoredRun, prepared: RunPlan, text: str, encoder: Encoder
+) -> None:
     from geomarkov.plot.transiograms import Comparison, save_matrices
     from geomarkov.report.page import write_report
 
@@ -121,7 +123,7 @@ def _write_documents(stage: Path, result: StoredRun, prepared: RunPlan, text: st
     if problem.grid.is_map:
         from geomarkov.runner.map_outputs import write_map_extras
 
-        write_map_extras(stage, result, project.output.polygons)
+        write_map_extras(stage, result, project.output, encoder, prepared.prior)
     one_model = not (project.zones or project.orientation or project.draw_models or project.start)
     comparison = Comparison.of(problem.site, problem.grid, problem.model, problem.local, result)
     save_matrices(stage, comparison.matrices(), problem.model.proportions)

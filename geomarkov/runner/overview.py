@@ -24,7 +24,8 @@ def add_overview(prepared: RunPlan, notes: Notes) -> None:
     notes.fact("Grid", _grid_text(grid, site.unit, project.section is not None))
     if not grid.is_map:
         notes.fact("Layers", LAYERS[grid.vertical])
-    notes.fact("Proportions", PROPORTIONS.get(project.local_proportions.source, "stationary"))
+    other = "stationary" if prepared.problem.local is None else "local, as the data state them"
+    notes.fact("Proportions", PROPORTIONS.get(project.local_proportions.source, other))
     if bodies := _bodies_text(prepared):
         notes.fact("Bodies", bodies)
     count = f"{project.realizations:,} realization{'s' * (project.realizations != 1)}"

@@ -36,7 +36,8 @@ def warn_of_impossible_data(problem: Problem, model: SpatialModel, notes: Notes)
         if site.logs is None:
             where = f"the samples numbered {listing(sources + 1)}"
         else:
-            where = f"the holes {listing(site.logs.names[hole] for hole in sources)}"
+            where = f"the holes {listing(site.logs.names[hole] for hole in sources if hole >= 0)}"
+            where = where if sources[0] >= 0 else "the surface map"
         first, second = (site.categories.names[commonest[end[bad[0]]]] for end in (tail, head))
         notes.warn(
             f"The model makes the data of {where} impossible: for one, {WAYS[axis]} it never "

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geomarkov.data.conditioning import Conditioning
+from geomarkov.data.conditioning import NO_SOURCE, Conditioning
 from geomarkov.data.types import BoolArray, IntArray
 
 SAMPLE = 100_000
@@ -26,6 +26,7 @@ def logged_weight(cells: IntArray, active: BoolArray, data: Conditioning) -> np.
     the proportions differ and there are no beds to count.
     """
     layers, layer_size = len(active), active[0].size
+    data = data.select(data.source != NO_SOURCE)
     if layers == 1 or not len(data):
         return np.full(len(cells), 1 / len(cells))
     top = layers - 1 - active[::-1].argmax(axis=0).ravel()

@@ -11,6 +11,7 @@ from rasterio.enums import ColorInterp
 
 from geomarkov.data.messages import InputError
 from geomarkov.data.types import FloatArray
+from geomarkov.io.attribute_table import class_names
 from geomarkov.io.reading.table import Table, check_size
 from geomarkov.io.surfaces import open_raster
 
@@ -26,12 +27,14 @@ def _sidecar(path: Path) -> ElementTree.Element:
     return ElementTree.Element("none")
 
 
-def _legend(path: Path, tags: dict[str, str]) -> tuple[dict[str, str], dict[str, str]]:
-    """Names and colours by code, from GDAL's sidecar, the tag "classes" and a QGIS style."""
+def raster_legend(path: Path, tags: dict[str, str]) -> tuple[dict[str, str], dict[str, str]]:
+    """Names and colours by code, from GDAL's sidecar, an attribute table, tags and a QGIS style."""
     listed = _sidecar(path.with_name(path.name + ".aux.xml")).iter("Category")
     names = {str(code): entry.text or "" for code, entry in enumerate(listed)}
-    with suppress(ValueError, AttributeError):
-        names |= {code: str(name) for code, name in json.loads(tags.get("classes", "")).items()}
+    names |= class_names(path)
+    for tag in ("CATEGORIES", "classes"):
+        with suppress(ValueError, AttributeError):
+            names |= {code: str(name) for code, name in json.loads(tags.get(tag, "")).items()}
     colours = {}
     for entry in _sidecar(path.with_suffix(".qml")).iter("paletteEntry"):
         code = entry.get("value", "")
@@ -49,7 +52,7 @@ def read_class_raster(path: Path) -> ClassRaster:
                 f"{path.name} has {raster.count} bands. A map of classes has one, of whole numbers."
             )
         band = np.ma.masked_invalid(raster.read(1, masked=True))
-        names, colours = _legend(path, raster.tags(1) | raster.tags())
+        names, colours = raster_legend(path, raster.tags(1) | raster.tags())
         with suppress(ValueError):  # no colour table
             palette = raster.colormap(1).items()
             colours = {str(code): "#" + bytes(rgba[:3]).hex() for code, rgba in palette} | colours

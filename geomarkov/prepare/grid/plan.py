@@ -108,7 +108,8 @@ def _whole_plan(settings: GridSettings, site: Site, terrain: Terrain) -> Plan:
     if settings.boundary is not None:
         from geomarkov.io.shapes import read_area
 
-        area = read_area(settings.boundary, site.crs)
+        is_input = terrain.data is not None and terrain.data.path == settings.boundary
+        area = read_area(settings.boundary, site.crs, gaps=is_input)
     if settings.like is not None:
         return like_plan(settings.like, site, area)
     if settings.counts is not None and settings.cell is not None:

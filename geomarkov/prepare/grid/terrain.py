@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from geomarkov.data.conditioning import NO_SOURCE
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.section import SectionLine
@@ -127,5 +128,7 @@ def sources_text(site: Site, sources: np.ndarray) -> str:
     distinct = np.unique(sources)
     if site.logs is None:
         return f"{len(distinct):,} sample{'s' * (len(distinct) != 1)}"
+    if NO_SOURCE in distinct:
+        return "the surface map"
     names = listing((site.logs.names[index] for index in distinct), most=5)
     return f"hole{'s' * (len(distinct) != 1)} {names}"

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from geomarkov.data.reshape import flattened
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, ShareArray
 from geomarkov.prepare.trend.rasters import Source
+from geomarkov.project.maps import PriorMapSettings
+from geomarkov.trend.choices import is_better
 from geomarkov.trend.contacts import Units
 from geomarkov.trend.covariates import Refinement
 from geomarkov.trend.evidence import Places
@@ -25,6 +27,9 @@ from geomarkov.trend.lattice import blocks, on_grid
 from geomarkov.trend.mixture import Learner
 from geomarkov.trend.profiles import Overall, Profile
 from geomarkov.trend.reach import draw_to_data, held_out_reach
+
+if TYPE_CHECKING:
+    from geomarkov.prepare.maps.prior import PriorMap, Updating
 
 FEWEST_COVERED = 5  # holes or samples at which the covariates have values
 PIXELS_APART = 1.5  # cells; closer samples are a raster, whose gaps the chain fills
@@ -44,35 +49,72 @@ class Learnt:
     learner: Learner
     sources: Sequence[Source] = ()
     refinement: Refinement | None = None
+    maps: Sequence["Updating"] = ()  # of classes, which come before the covariates
 
     @classmethod
-    def of(cls, learner: Learner, covariates: Sequence[Path], site: Site, notes: Notes) -> Self:
-        if not covariates:
-            return cls(learner)
-        sources = [Source.opened(path, site) for path in covariates]
-        trial, names = learner.trial, listing(path.name for path in covariates)
+    def of(
+        cls,
+        learner: Learner,
+        covariates: Sequence[Path],
+        site: Site,
+        notes: Notes,
+        prior: "PriorMap | None" = None,
+    ) -> Self:
+        learnt = cls(learner)
+        if prior is not None:
+            learnt = learnt._with_map(prior)
+            notes.say(
+                f"Held-out samples have a Brier score of {learnt.parts.sum():.3f} by "
+                f"{prior.classes.source.path.name} and the samples together, "
+                f"{learnt.maps[0].update.alone:.3f} by that map alone and "
+                f"{learner.mixture.parts.sum():.3f} by the samples alone."
+            )
+        return learnt._with_covariates(covariates, site, notes) if covariates else learnt
+
+    @property
+    def _held_out(self) -> FloatArray:
+        return self.maps[-1].held_out if self.maps else self.learner.trial.places.get(self.learner)
+
+    def _with_map(self, prior: "PriorMap") -> Self:
+        updating = prior.updating(self.learner.trial, self._held_out)
+        return replace(self, maps=(*self.maps, updating))
+
+    def _with_covariates(self, covariates: Sequence[Path], site: Site, notes: Notes) -> Self:
+        trial, names = self.learner.trial, listing(path.name for path in covariates)
+        sources = [Source.opened(path, site).as_covariate(trial.places) for path in covariates]
         values = _values(sources, trial.places)
-        cluster = learner.evidence.cluster[trial.rows]
+        cluster = self.learner.evidence.cluster[trial.rows]
         covered = len(np.unique(cluster[np.isfinite(values).all(axis=1)]))
         if covered < FEWEST_COVERED:
             raise InputError(
                 f"The covariates {names} all have values at only {covered} separate holes or "
                 f"samples, and {FEWEST_COVERED} are needed. Check their place and CRS."
             )
-        refinement = Refinement.learnt(trial, trial.places.get(learner), values)
-        before, after = learner.mixture.parts.sum(), refinement.parts.sum()
-        if after >= before:
+        best = self
+        for source in (source for source in sources if source.classes is not None):
+            notes.say(f"The values of {source.path.name} are taken as classes.")
+            if site.samples is not None:
+                from geomarkov.prepare.maps.prior import PriorMap
+
+                tried = best._with_map(PriorMap.opened(PriorMapSettings(path=source.path), site))
+                best = tried if is_better(self.learner, tried.parts, best.parts) else best
+        refinement = Refinement.learnt(trial, best._held_out, values)
+        if refinement.parts.sum() < best.parts.sum():
+            best = replace(best, sources=sources, refinement=refinement)
+        if best is self:
             notes.warn(f"The covariates {names} do not help to predict held-out data: not used.")
-            return cls(learner)
-        notes.say(
-            f"The covariates {names} lower the held-out Brier score "
-            f"from {before:.3f} to {after:.3f}."
-        )
-        return cls(learner, sources, refinement)
+        else:
+            notes.say(
+                f"The covariates {names} lower the held-out Brier score "
+                f"from {self.parts.sum():.3f} to {best.parts.sum():.3f}."
+            )
+        return best
 
     @property
     def parts(self) -> FloatArray:
         """Of the held-out score."""
+        if self.refinement is None and self.maps:
+            return self.maps[-1].update.parts
         return (self.refinement or self.learner.mixture).parts
 
     def description(self) -> str:
@@ -89,13 +131,18 @@ class Learnt:
         return text + "."
 
     def at(self, places: Places) -> FloatArray:
-        shares = self.learner.at(places)
+        shares = self._updated(self.learner.at(places), places)
         return (
             self._refined(shares, _values(self.sources, places), places) if self.sources else shares
         )
 
     def on_grid(self, grid: Grid, ground: FloatArray, notes: Notes) -> ShareArray:
         local = on_grid(self.learner, self.learner.evidence, grid, ground)
+        for block in blocks(grid, ground, local.shape[-1]) if self.maps else ():
+            shares, rows = block.read(local), np.flatnonzero(block.of(grid.active))
+            if len(rows):
+                shares[rows] = self._updated(shares[rows], block.places.select(rows))
+                block.write(local, shares)
         if not self.sources:
             return local
         # Covariates hold detail that a lattice would lose, so they are read at every cell.
@@ -121,7 +168,7 @@ class Learnt:
             reach = 0.0
         elif reach is None:
             places = learner.trial.places
-            expected = self.at(places) if self.sources else places.get(learner)
+            expected = self.at(places) if self.sources or self.maps else places.get(learner)
             reach = float(
                 f"{held_out_reach(learner, expected, float(grid.vertical == 'depth')):.2g}"
             )
@@ -134,6 +181,11 @@ class Learnt:
         if reach:
             draw_to_data(local, grid, condition(flattened(site, grid), grid), learner.search, reach)
         return reach
+
+    def _updated(self, shares: FloatArray, places: Places) -> FloatArray:
+        for one in self.maps:
+            shares = self.learner.finished(one.at(places, shares), places)
+        return shares
 
     def _refined(self, shares: FloatArray, values: FloatArray, places: Places) -> FloatArray:
         assert self.refinement is not None

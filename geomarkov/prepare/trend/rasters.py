@@ -1,7 +1,7 @@
 """Rasters of proportions and of covariates, read at places in three dimensions."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
@@ -15,6 +15,7 @@ from geomarkov.trend.evidence import Places
 from geomarkov.trend.profiles import normalised
 
 MOST_BANDS = 64
+MOST_CLASSES = 40  # more whole numbers are a measurement, such as an elevation
 # A given 0 becomes this, so that a datum of that category there is unlikely but not impossible.
 TRACE = 1e-4
 ROUNDING = 0.02
@@ -31,6 +32,7 @@ class Source:
     tops: FloatArray | None = None  # as heights, falling
     base: float = 0.0
     follow: float = 0.0
+    classes: FloatArray | None = None  # its codes, if each is read as a covariate of 0 or 1
 
     @classmethod
     def opened(cls, path: Path, site: Site) -> Self:
@@ -59,14 +61,30 @@ class Source:
             )
         return cls(path, site.crs, bands, whole, tops, bottoms[-1], float(by_depth))
 
+    def as_covariate(self, places: Places) -> Self:
+        """With its classes, if it has only a few whole numbers at the data."""
+        coded = replace(self, whole=True)
+        values = coded.at(places)
+        found = np.unique(values[np.isfinite(values)])
+        few = 1 < len(found) <= min(MOST_CLASSES, len(places.position) / 2)
+        if self.count > 1 or not few or (found % 1).any():
+            return self
+        return replace(coded, classes=found)
+
     @property
     def count(self) -> int:
         """Of the values that it has at a place."""
+        if self.classes is not None:
+            return 1 + len(self.classes)
         return self.bands if self.tops is None else 1
 
     def at(self, places: Places) -> FloatArray:
-        """(points, values); NaN where the raster has none."""
+        """(points, values); NaN where the raster has none. Classes keep their number too, as
+        they may be ranks."""
+        values = self._read(places)
+        return values if self.classes is None else np.hstack([values, values == self.classes])
 
+    def _read(self, places: Places) -> FloatArray:
         def band(index: int) -> FloatArray:
             return sample_raster(
                 self.path, places.position, self.crs, band=index + 1, nearest=self.whole

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from geomarkov.trend.choices import axis_parts, best_stationary, is_better
 from geomarkov.trend.evidence import gather, trend_places
 from geomarkov.trend.lattice import blocks, mean_shares
 from geomarkov.trend.mixture import Learner
+
+if TYPE_CHECKING:
+    from geomarkov.prepare.maps.prior import PriorMap
 
 FEWEST_PLACES = 3
 
@@ -40,6 +43,7 @@ class TrendStudy:
 
     site: Site
     settings: LocalSettings
+    prior: "PriorMap | None" = None
 
     @cached_property
     def learner(self) -> Learner:
@@ -56,6 +60,11 @@ class TrendStudy:
             choice.notes.warn(
                 f'With local_proportions.source = "{choice.source}", these rasters are not used: '
                 f"{listing(path.name for path in unused)}."
+            )
+        if self.prior is not None and choice.source != "data":
+            choice.notes.warn(
+                "The local proportions are not learnt from the data, so the prior map serves "
+                "only to estimate areas and to show change."
             )
         return choice
 
@@ -144,12 +153,12 @@ def _choose(study: TrendStudy) -> _Choice:
 def _learnt(study: TrendStudy) -> _Choice:
     settings, site = study.settings, study.site
     choice, learner = _Choice("data"), study.learner
-    learnt = Learnt.of(learner, settings.covariates, site, choice.notes)
+    learnt = Learnt.of(learner, settings.covariates, site, choice.notes, study.prior)
     held_out = f"held-out {'samples' if site.logs is None else 'holes'}"
     reason = (
         f"in a quick trial, {held_out} have a Brier score of {learnt.parts.sum():.3f} with them"
     )
-    if settings.source == "auto":
+    if settings.source == "auto" and study.prior is None:
         stationary = best_stationary(learner)
         reason += f" and about {stationary.parts.sum():.3f} without"
         if not is_better(learner, learnt.parts, stationary.parts):
