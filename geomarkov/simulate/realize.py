@@ -11,12 +11,10 @@ from geomarkov.simulate.uncertain import draw_together
 def draw_data(problem: Problem, seed: int, number: int) -> CellArray:
     """The conditioning cells of one realization, with disputed ones drawn from their shares."""
     data = problem.conditioning
-    values = data.shares.argmax(axis=1)
-    if len(rows := np.flatnonzero(data.disputed)):
-        random = generator(seed, "data", number)
-        values[rows] = draw_together(
-            data.cells[rows], data.shares[rows], problem.model, problem.grid, random
-        )
+    if data.disputed.any():
+        values = draw_together(data, problem.model, problem.grid, generator(seed, "data", number))
+    else:
+        values = data.shares.argmax(axis=1)
     return (values + 1).astype(np.uint8)
 
 

@@ -8,8 +8,9 @@ So a cell keeps its shares exactly, and cells of one patch agree as far as their
 
 import numpy as np
 
+from geomarkov.data.conditioning import NO_SOURCE, Conditioning
 from geomarkov.data.grid import Grid
-from geomarkov.data.types import FloatArray, IntArray
+from geomarkov.data.types import BoolArray, FloatArray, IntArray
 from geomarkov.model.spatial import SpatialModel
 
 FAMILIES = 24  # of parallel planes
@@ -28,17 +29,35 @@ def cuts_per_cell(model: SpatialModel, grid: Grid) -> FloatArray:
 
 
 def draw_together(
-    cells: IntArray,
-    shares: FloatArray,
-    model: SpatialModel,
-    grid: Grid,
-    random: np.random.Generator,
+    data: Conditioning, model: SpatialModel, grid: Grid, random: np.random.Generator
 ) -> IntArray:
-    """The category of each of the cells, from 0."""
-    places = np.column_stack(np.unravel_index(cells, grid.shape)) * cuts_per_cell(model, grid)
+    """The category of each of the data's cells, from 0."""
+    values, soft = data.shares.argmax(axis=1), data.disputed
+    mapped = soft & (data.source == NO_SOURCE)
+    used = soft | (mapped.any() & (data.source != NO_SOURCE))
+    cells, shares = np.unravel_index(data.cells[used], grid.shape), data.shares[used]
+    places = np.column_stack(cells) * cuts_per_cell(model, grid)
     patch = _patches(_bent(places, random), random)
     times = random.exponential(size=(patch.max() + 1, shares.shape[1]))
-    return (shares / times[patch]).argmax(axis=1)
+    drawn = (shares / times[patch]).argmax(axis=1)
+    if mapped.any() and not mapped[used].all():
+        _follow_the_logs(drawn, shares, places, patch, mapped[used])
+    values[used] = drawn
+    return values
+
+
+def _follow_the_logs(
+    drawn: IntArray, shares: FloatArray, places: FloatArray, patch: IntArray, mapped: BoolArray
+) -> None:
+    """A map's shares hold for a whole unit. In a patch with a log, the nearest log decides."""
+    from scipy.spatial import KDTree
+
+    apart = np.ptp(places, axis=0).sum() + 1
+    points, rows = np.column_stack([places, 2 * apart * patch]), np.flatnonzero(mapped)
+    distance, nearest = KDTree(points[~mapped]).query(points[rows], distance_upper_bound=apart)
+    rows, logged = rows[distance < apart], drawn[~mapped][nearest[distance < apart]]
+    possible = shares[rows, logged] > 0
+    drawn[rows[possible]] = logged[possible]
 
 
 def _bent(places: FloatArray, random: np.random.Generator) -> FloatArray:

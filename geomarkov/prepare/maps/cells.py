@@ -29,7 +29,8 @@ def grid_of_the_map(project: Project, site: Site, notes: Notes) -> GridSettings:
     if data is None or site.samples is None or grid.like or grid.counts or project.start:
         return grid
     if is_raster(data.path):
-        if grid.cell or grid.azimuth or data.input_crs or shares_crs(data.path, site):
+        decided = grid.cell or grid.azimuth or grid.extent or data.input_crs
+        if decided or shares_crs(data.path, site):
             return grid
         size = fitting_cell(data.path, site.crs)
         notes.say(f"The cells cover {data.path.name}, and are small enough to keep every pixel.")
@@ -41,11 +42,13 @@ def grid_of_the_map(project: Project, site: Site, notes: Notes) -> GridSettings:
     path, area = project.prior_map.path, _hull(site, grid.margin)
     if grid.boundary is not None:
         area = read_area(grid.boundary, site.crs)
+    elif grid.extent is not None:
+        area = shapely.box(*grid.extent)
     elif grid.margin is None and (outline := _outline(path, site, area, notes)) is not None:
         grid, area = grid.model_copy(update={"boundary": path}), outline
     if grid.cell or not is_raster(path):
         return grid
-    return grid.model_copy(update=_pixels(path, site, area, grid.azimuth, notes))
+    return grid.model_copy(update=_pixels(path, site, area, grid, notes))
 
 
 def _hull(site: Site, margin: float | None) -> shapely.Geometry:
@@ -69,12 +72,10 @@ def _outline(path: Path, site: Site, sampled: Any, notes: Notes) -> shapely.Geom
     return None
 
 
-def _pixels(
-    path: Path, site: Site, area: Any, azimuth: float | None, notes: Notes
-) -> dict[str, Any]:
+def _pixels(path: Path, site: Site, area: Any, grid: GridSettings, notes: Notes) -> dict[str, Any]:
     """Pixels are split or joined until the grid has a usual number of cells."""
     steps = pixel_steps(path, site.crs)
-    aligned = shares_crs(path, site) and not azimuth and not (steps[0, 1] or steps[1, 0])
+    aligned = shares_crs(path, site) and not grid.azimuth and not (steps[0, 1] or steps[1, 0])
     cell = np.abs(steps.diagonal()) if aligned else np.full(2, fitting_cell(path, site.crs))
     parts = math.ceil(math.sqrt(FEWEST_CELLS * cell.prod() / area.area))
     joined = math.ceil(math.sqrt(area.envelope.area / cell.prod() / MOST_CELLS))
@@ -84,7 +85,7 @@ def _pixels(
             f"Cells are {cell[0]:g} {site.unit} wide, which loses some detail of {path.name}. "
             "For finer ones and a longer run, give --cell."
         )
-    if azimuth:
+    if grid.azimuth or grid.extent:
         return {"cell": tuple(cell.tolist())}
     return _box(area, cell, place_pixels(path, site.crs, np.zeros((1, 2)))[0] * aligned)
 

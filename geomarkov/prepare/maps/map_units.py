@@ -4,6 +4,7 @@ Their cells are then simulated like any others, so every method gives them the m
 They also leave the fit, which would take the same shares everywhere for bodies of no length.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,26 +12,32 @@ import numpy as np
 from geomarkov.data.conditioning import condition
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import Notes
+from geomarkov.data.rounding import rounded
 from geomarkov.data.samples import Samples
+from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
 from geomarkov.prepare.domains import FitInputs
-from geomarkov.prepare.trend.rasters import TRACE
+from geomarkov.project.model import DirectionSettings, ModelSettings
+from geomarkov.project.schema import Project
 from geomarkov.stats.proportions import proportions
 from geomarkov.trend.at_data import Trend
 
+TRACE = 1e-8  # methods divide by a proportion
 # Uncertain points make an area if each has this many others within so many cells.
 COMPANY, CLOSE = 3, 1.5
+# Assumed bodies are small enough for a unit to hold many, and large enough to look like bodies.
+BODIES_ACROSS, FEWEST_CELLS = 30, 6
 
 
-def with_map_units(inputs: FitInputs, spacing: float | None, notes: Notes) -> FitInputs:
-    """`spacing` is that at which polygons were read, if the data are polygons."""
+def with_map_units(project: Project, inputs: FitInputs, notes: Notes) -> tuple[Project, FitInputs]:
+    spacing = project.data.spacing if project.data else None  # at which polygons were read
     site, grid, samples = inputs.site, inputs.grid, inputs.site.samples
     if samples is None or (samples.weight == 1).all():
-        return inputs
+        return project, inputs
     groups, points, shares = _uncertain(samples, len(site.categories))
     areal = np.ones(len(groups), dtype=bool) if spacing else _crowded(points, grid)
     if not areal.any():
-        return inputs
+        return project, inputs
     cells, shares = _on_cells(points[areal], shares[areal], grid, spacing or 0.0)
     rest = samples.select(~np.isin(samples.group, groups[areal]))
     others = replace(site, samples=rest if len(rest) else None)
@@ -39,18 +46,37 @@ def with_map_units(inputs: FitInputs, spacing: float | None, notes: Notes) -> Fi
     local = np.empty((*grid.shape, len(overall)), dtype=np.float32)
     local[:] = overall if inputs.local is None else inputs.local
     local.reshape(-1, len(overall))[cells] = shares
-    local = np.maximum(local, np.float32(TRACE**2))
+    local = np.maximum(local, np.float32(TRACE))
     notes.say(
         f"In {len(cells):,} cells the data give shares, not one category. These are the local "
         "proportions there, and the model gives the bodies."
     )
-    return replace(
+    if not others.has_data:
+        project = project.changed(model=_with_lengths(project.model, site, grid, notes))
+    return project, replace(
         inputs,
         site=others,
         data=data.select(grid.active.ravel()[data.cells]),
         local=local,
         trend=_without(inputs.trend, groups[areal]),
     )
+
+
+def _with_lengths(model: ModelSettings, site: Site, grid: Grid, notes: Notes) -> ModelSettings:
+    """Shares say nothing of how large bodies are, so the user's lengths or assumed ones stand."""
+    if model.file or model.learn_from:
+        return model
+    table = model.strike or model.dip
+    if table is None:
+        name = site.categories.names[proportions(site).argmax()]
+        width = math.sqrt(grid.active_cells * grid.cell[0] * grid.cell[1])
+        length = rounded(max(width / BODIES_ACROSS, FEWEST_CELLS * max(grid.cell[:2])), 2)
+        table = DirectionSettings(mean_length={name: length})
+        notes.warn(
+            f"Shares do not show how large bodies are, so those of {name} are assumed to be "
+            f"{length:g} {site.unit} long. Set mean_length under [model.strike] and [model.dip]."
+        )
+    return model.model_copy(update={"strike": model.strike or table, "dip": model.dip or table})
 
 
 def _uncertain(samples: Samples, count: int) -> tuple[IntArray, FloatArray, FloatArray]:

@@ -51,8 +51,7 @@ def with_maps(
     if inputs.grid.is_map and study.choice.learnt is not None and study.choice.learnt.maps:
         project = _keeping_detail(project, notes)
     if project.surface_map is None:
-        spacing = project.data.spacing if project.data else None
-        return project, with_map_units(inputs, spacing, notes)
+        return with_map_units(project, inputs, notes)
     from geomarkov.prepare.maps.surface import with_surface_map
 
     settings, data = with_surface_map(
