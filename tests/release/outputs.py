@@ -20,6 +20,7 @@ STORED = Path(__file__).parent / "format_1"
 CALLS = """
 run project.toml -o out/run
 run map.toml -o out/map
+run map.toml --prior-map map/most_likely.tif --minimum-mapping-unit 500 -o out/updated
 section section.toml --line "500000,5000000 500090,5000000" -o out/section
 check faulty.csv --crs EPSG:32633 -o out/check.gpkg
 measure project.toml -o out/measure

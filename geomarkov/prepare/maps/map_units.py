@@ -64,19 +64,16 @@ def with_map_units(project: Project, inputs: FitInputs, notes: Notes) -> tuple[P
 
 def _with_lengths(model: ModelSettings, site: Site, grid: Grid, notes: Notes) -> ModelSettings:
     """Shares say nothing of how large bodies are, so the user's lengths or assumed ones stand."""
-    if model.file or model.learn_from:
+    if model.strike or model.dip or model.file or model.learn_from:
         return model
-    table = model.strike or model.dip
-    if table is None:
-        name = site.categories.names[proportions(site).argmax()]
-        width = math.sqrt(grid.active_cells * grid.cell[0] * grid.cell[1])
-        length = rounded(max(width / BODIES_ACROSS, FEWEST_CELLS * max(grid.cell[:2])), 2)
-        table = DirectionSettings(mean_length={name: length})
-        notes.warn(
-            f"Shares do not show how large bodies are, so those of {name} are assumed to be "
-            f"{length:g} {site.unit} long. Set mean_length under [model.strike] and [model.dip]."
-        )
-    return model.model_copy(update={"strike": model.strike or table, "dip": model.dip or table})
+    name = site.categories.names[proportions(site).argmax()]
+    width = math.sqrt(grid.active_cells * grid.cell[0] * grid.cell[1])
+    length = rounded(max(width / BODIES_ACROSS, FEWEST_CELLS * max(grid.cell[:2])), 2)
+    notes.warn(
+        f"Shares do not show how large bodies are, so those of {name} are assumed to be "
+        f"{length:g} {site.unit} long. Set mean_length under [model.strike] and [model.dip]."
+    )
+    return model.model_copy(update={"strike": DirectionSettings(mean_length={name: length})})
 
 
 def _uncertain(samples: Samples, count: int) -> tuple[IntArray, FloatArray, FloatArray]:
