@@ -1,5 +1,6 @@
 """Every example in the README and the manual runs, and every link leads somewhere."""
 
+import os
 import re
 import shlex
 import shutil
@@ -12,6 +13,7 @@ import pytest
 from geomarkov.project.file import merged, validated
 from geomarkov.project.schema import Project
 from tests.sample import SAMPLE, command, quick_run
+from tests.tasks.export.modflow import program
 
 ROOT = SAMPLE.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -45,6 +47,8 @@ def run_commands(text):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_examples_run(page, workshop, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(workshop, tmp_path / "work"))
+    if "--model flow_model/" in page.read_text(encoding="utf-8"):
+        monkeypatch.setenv("PATH", str(program("mf6").parent), prepend=os.pathsep)
     names = {}
     for file, language, block in BLOCK.findall(page.read_text(encoding="utf-8")):
         text = textwrap.dedent(block)

@@ -44,7 +44,7 @@ def exponential_field(
 ) -> FloatArray:
     """Standard normal values that correlate by exp(−distance / length), with lengths in cells.
 
-    By circulant embedding (Dietrich and Newsam, 1997). Where a length rivals the grid the
+    By circulant embedding. Where a length rivals the grid the
     embedding is only close, and the variance is kept at 1.
     """
     from scipy import fft

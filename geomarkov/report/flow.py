@@ -46,8 +46,9 @@ def write_flow_report(
     wells = np.empty((0, 2))
     if "observations" in tables:
         wells = tables["observations"][["easting", "northing"]].drop_duplicates().to_numpy()
-    net = tables["budget"].groupby(["term", "package"], sort=False)["rate_net"]
-    budget = net.describe(percentiles=[0.1, 0.5, 0.9]).reset_index()
+    rates = tables["budget"].melt(["term", "package"], ["rate_in", "rate_out"], "way")
+    terms = rates.groupby(["way", "term", "package"], sort=False)["value"]
+    budget = terms.describe(percentiles=[0.1, 0.5, 0.9]).reset_index()
     ranked = (
         realizations.dropna(subset="rank").sort_values("rank") if len(wells) else realizations[:0]
     )
@@ -106,6 +107,7 @@ def _outlines(result: StoredRun, rasters: ModelRasters) -> Sheet:
         Line(model, MODEL_COLOUR, 1.6),
     ]
     points = np.vstack([run, model])
+    axes = plan_axes(points[np.isfinite(points[:, 0])], result.site.unit)
     key = Key.of(
         [
             ("realizations", RUN_COLOUR, "box"),
@@ -116,11 +118,11 @@ def _outlines(result: StoredRun, rasters: ModelRasters) -> Sheet:
     covered = rasters.placed.coverage[cells.active].mean()
     return Sheet(
         "The model over the realizations",
-        [Panel(marks, *plan_axes(points[np.isfinite(points[:, 0])], result.site.unit))],
+        [Panel(marks, *axes)],
         [key],
         caption=f"They fill {covered:.0%} of the average active cell. If the outline is "
         "misplaced, move the model with --model-origin, --model-rotation and --model-crs.",
-        width=5.5,
+        width=5.5 / max(axes[2], 1),
     )
 
 

@@ -71,7 +71,7 @@ def write_outputs(
 
     statistics = _statistics(finished, copier, destination, percents, notes)
     unit = model.unit or site.unit
-    rasters = ModelRasters.of(filling.placed, site.crs, unit)
+    rasters = ModelRasters.of(filling.placed, site.crs or model.place.crs, unit)
     tags = {"STRESS_PERIOD": str(period), "REALIZATIONS": str(len(finished))}
     for name, values in statistics.items():
         destination.write(f"{name}.tif", rasters.encode(values, tags))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Event
@@ -54,9 +54,8 @@ def on_cluster(
         def run(folder: Path, own: dict[str, bytes], stop: Event) -> Outcome:
             future = client.submit(_Copy.run, shared, own, version, program, timeout, pure=False)
             try:
-                while not stop.is_set():
-                    with suppress(TimeoutError):
-                        distributed.wait(future, timeout=POLL_SECONDS)
+                while not stop.wait(POLL_SECONDS):
+                    if future.done():
                         outcome, results = future.result()
                         for name, content in results.items():
                             write_bytes(folder / name, content)

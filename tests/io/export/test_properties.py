@@ -68,3 +68,41 @@ def test_a_kv_that_looks_like_a_ratio_is_questioned(tmp_path):
 def test_a_fault_is_named_with_its_row(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, PLAIN.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("heading", "metres_a_second"),
+    [
+        ("kh (m/d)", 1 / 86_400),
+        ("Kh [cm s⁻¹]", 0.01),
+        ("kh_ft_per_day", 0.3048 / 86_400),
+        ("kh mm/h", 1e-3 / 3600),
+        ("kh (gpd/ft²)", 4.716e-7),  # 3.785 litres a day through 0.0929 m²
+        ("kh (mean)", 1),
+    ],
+)
+def test_a_stated_unit_is_converted(tmp_path, heading, metres_a_second):
+    (tmp_path / "k.csv").write_text(PLAIN.replace("kh", heading), encoding="utf-8")
+    table = read_properties(tmp_path / "k.csv", SOILS, Notes()).converted("m", "s", Notes())
+    assert (table["kh"][1], table["kv"][1]) == pytest.approx(
+        (5 * metres_a_second, metres_a_second), 1e-4
+    )
+
+
+def test_each_row_may_name_its_unit_and_an_unknown_unit_is_refused():
+    rows = {name: {"kh": 1, "kv": 1, "unit": "m/d"} for name in SOILS.names}
+    rows["sand"]["unit"] = "cm/s"
+    table = read_properties(rows, SOILS, Notes()).converted("m", "d", Notes())
+    assert table["kv"].tolist() == pytest.approx([1, 864, 1])
+    rows = {name: {"kh (darcy)": 1, "kv": 1} for name in SOILS.names}
+    with pytest.raises(InputError, match='in "darcy"'):
+        read_properties(rows, SOILS, Notes()).converted("m", "d", Notes())
+
+
+@pytest.mark.parametrize(
+    ("spread", "message"),
+    [({"sd_within": 0.5, "length": 40}, "correlation lengths"), ({"sd_between": 30}, "log10 K")],
+)
+def test_a_spread_that_makes_no_sense_is_refused(spread, message):
+    with pytest.raises(InputError, match=message):
+        read_properties(dict.fromkeys(SOILS.names, {"kh": 1, "kv": 1} | spread), SOILS, Notes())

@@ -1,6 +1,7 @@
 """Small MODFLOW models such as a user would have, and the programs that run them."""
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -10,17 +11,21 @@ import numpy as np
 import pytest
 
 
-def run_program(name, folder, *arguments):
-    """Run mf6, or the mfnwt beside it, to a normal end."""
+def program(name):
+    """mf6, or another program beside it."""
     mf6 = os.environ.get("GEOMARKOV_MF6")
     beside = mf6 and (mf6 if name == "mf6" else str(Path(mf6).with_name(name)))
-    program = shutil.which(beside or name)
-    if program is None:
+    found = shutil.which(beside or name)
+    if found is None:
         reason = f"{name} is absent: fetch it with `.ci/mf6.sh DIR` and set GEOMARKOV_MF6=DIR/mf6"
         (pytest.fail if os.environ.get("GEOMARKOV_REQUIRE_TOOLS") else pytest.skip)(reason)
-    command = [Path(program).absolute(), *arguments]
+    return Path(found).absolute()
+
+
+def run_program(name, folder, *arguments):
+    command = [program(name), *arguments]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
-    assert "normal termination" in done.stdout.lower(), done.stdout
+    assert re.search("normal termination|program completed", done.stdout.lower()), done.stdout
 
 
 def load(folder):
@@ -41,24 +46,30 @@ def inflow(folder):
     return flows[flows > 0].sum()
 
 
-def own_mf6(folder, fixed=None, npf=None, **grid):
+def own_mf6(folder, fixed=None, npf=None, extend=None, **grid):
     simulation = flopy.mf6.MFSimulation(sim_ws=folder, verbosity_level=0)
     simulation.simulation_data.float_precision = 12
     simulation.simulation_data.float_characters = 19
     flopy.mf6.ModflowTdis(simulation)
     flopy.mf6.ModflowIms(simulation, outer_dvclose=1e-9, inner_dvclose=1e-10)
     model = flopy.mf6.ModflowGwf(simulation, modelname="model", save_flows=True)
-    (flopy.mf6.ModflowGwfdisv if "cell2d" in grid else flopy.mf6.ModflowGwfdis)(model, **grid)
+    kind = "disu" if "iac" in grid else "disv" if "cell2d" in grid else "dis"
+    getattr(flopy.mf6, f"ModflowGwf{kind}")(model, **grid)
     flopy.mf6.ModflowGwfic(model, strt=200.0)
     flopy.mf6.ModflowGwfnpf(model, **(npf or {"k": 7.0, "k33": 0.7}))
-    flopy.mf6.ModflowGwfoc(model, budget_filerecord="model.cbc", saverecord=[("BUDGET", "LAST")])
+    saved = [("BUDGET", "LAST"), ("HEAD", "LAST")]
+    flopy.mf6.ModflowGwfoc(
+        model, budget_filerecord="model.cbc", head_filerecord="model.hds", saverecord=saved
+    )
     if fixed:
         flopy.mf6.ModflowGwfchd(model, stress_period_data=fixed)
+    if extend:
+        extend(simulation, model)
     simulation.write_simulation(silent=True)
     return folder / "mfsim.nam"
 
 
-def own_nwt(folder, upw=None, **grid):
+def own_nwt(folder, upw=None, extend=None, **grid):
     """With fixed heads in the first and last columns, and no place on the map."""
     model = flopy.modflow.Modflow("model", version="mfnwt", model_ws=folder, exe_name=None)
     flopy.modflow.ModflowDis(model, **grid)
@@ -68,6 +79,8 @@ def own_nwt(folder, upw=None, **grid):
     flopy.modflow.ModflowBas(model, ibound=bound, strt=heads)
     flopy.modflow.ModflowUpw(model, **(upw or {"hk": 7.0, "vka": 0.7}))
     flopy.modflow.ModflowNwt(model, headtol=1e-7, fluxtol=1e-6)
-    flopy.modflow.ModflowOc(model, stress_period_data={(0, 0): ["print budget"]})
+    flopy.modflow.ModflowOc(model, stress_period_data={(0, 0): ["print budget", "save head"]})
+    if extend:
+        extend(model)
     model.write_input()
     return folder / "model.nam"

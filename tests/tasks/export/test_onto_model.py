@@ -181,6 +181,20 @@ def test_a_model_that_cannot_be_placed_is_refused(tmp_path, layered, structured,
     assert not (tmp_path / "arrays").exists()
 
 
+@pytest.mark.parametrize("writer", ["FloPy", "ModelMuse"])
+def test_a_turned_model_is_placed_by_the_comments_of_its_maker(tmp_path, layered, writer):
+    model = own_nwt(tmp_path / "model", **STRUCTURED)  # 40 m from its first row to its last
+    if writer == "FloPy":
+        file, comment = model, f"#xul:{EAST - 20}; yul:{NORTH + 20 * 3**0.5}; rotation:30\n"
+    else:
+        file, comment = model.with_suffix(".dis"), f"# Lower left corner: ({EAST}, {NORTH})\n"
+        comment += "# Grid angle (in degrees counterclockwise): 30\n"
+    model.write_text(re.sub("#.*\n", "", model.read_text()))
+    file.write_text(comment + file.read_text())
+    fill(layered, model, tmp_path / "arrays", notes=(notes := Notes()))
+    assert f"origin at {EAST:.10g}, {NORTH:.10g} and a rotation of 30°" in notes.choices[0]
+
+
 def test_a_file_that_is_no_model_is_refused(tmp_path, layered):
     (tmp_path / "notes.nam").write_text("to do: build the model\n")
     with pytest.raises(InputError, match="cannot be read as a MODFLOW model"):

@@ -37,9 +37,12 @@ class Copier:
         files = {}
         for one in self.template.arrays:
             values = arrays[one.key] * one.scale
-            files[one.name] = grid.lines(
-                values if one.part is None else grid.split(values)[one.part]
-            )
+            parts = grid.split(values)
+            if one.frame is not None:
+                start, each, end = one.frame
+                files[one.name] = start + b"".join(each + grid.lines(part) for part in parts) + end
+            else:
+                files[one.name] = grid.lines(values if one.part is None else parts[one.part])
         return files
 
     def write(self, number: int, own: dict[str, bytes], destination: Destination) -> None:

@@ -21,6 +21,7 @@ from geomarkov.io.export.user_model.model import (
     anisotropy,
     ratio,
 )
+from geomarkov.io.export.user_model.plain import plain_files
 from geomarkov.io.export.user_model.shapes import layered_cells, loose_cells, polygons, rectangles
 from geomarkov.io.export.user_model.simulation import ROOT, Simulation
 
@@ -62,6 +63,7 @@ def read_mf6(flopy: Any, path: Path, name: str | None) -> FlowModel:
     x, y, rotation = (
         number(options.get(key, ["0"])[0]) for key in ("XORIGIN", "YORIGIN", "ANGROT")
     )
+    kinds = arrays.get("ICELLTYPE", np.zeros(cells.tops.shape))
     cautions, edits = _warnings(npf, sto, values)
     return FlowModel(
         simulation.files.folder,
@@ -71,9 +73,9 @@ def read_mf6(flopy: Any, path: Path, name: str | None) -> FlowModel:
         length_named(options.get("LENGTH_UNITS", [""])[0]),
         time_named(simulation.timing.settings().get("TIME_UNITS", [""])[0]),
         values,
-        arrays["ICELLTYPE"] != 0 if "ICELLTYPE" in arrays else None,
+        kinds > 0 if "THICKSTRT" in npf.settings() else kinds != 0,
         NO_HEAD,
-        int(simulation.timing.settings("DIMENSIONS").get("NPER", ["1"])[0]),
+        simulation.periods,
         cautions=cautions,
         edits=edits,
         template=partial(mf6_template, simulation, cells, values),
@@ -120,8 +122,9 @@ def _arrays(
     root = {"TIMING": "TDIS6 bare.tdis", "MODELS": "GWF6 bare.nam bare"}
     root["SOLUTIONGROUP 1"] = "IMS6 bare.ims bare"
     texts[ROOT] = Blocks({block: [line] for block, line in root.items()})
+    files = plain_files(simulation.files, {name: str(t).split("\n") for name, t in texts.items()})
     with TemporaryDirectory() as folder:
-        simulation.files.changed({name: str(t) for name, t in texts.items()}).stage(Path(folder))
+        files.stage(Path(folder))
         model = flopy.mf6.MFSimulation.load(sim_ws=folder, verbosity_level=0).get_model()
         return {
             key: np.array(getattr(model.get_package(each[:-1]), key.lower()).array, np.float64)

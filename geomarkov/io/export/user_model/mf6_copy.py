@@ -62,14 +62,14 @@ def mf6_template(
     if "OC6" not in simulation.packages:
         names.lines["PACKAGES"].append(f"OC6 {control}")
         changed[simulation.name_file] = names
-    changed[control], heads = _saving_heads(simulation.package("OC6"), period)
+    changed[control], heads = _saving_heads(simulation.package("OC6"), period, simulation.periods)
     default = str(PurePosixPath(simulation.name_file).with_suffix(".lst"))
     listing = names.settings().get("LIST", [default])[0]
     files = simulation.files.changed({name: str(blocks) for name, blocks in changed.items()})
     return Template(files, arrays, Launch((), listing, heads, period, cells.tops.size), remarks)
 
 
-def _saving_heads(control: Blocks, period: int) -> tuple[Blocks, str]:
+def _saving_heads(control: Blocks, period: int, last: int) -> tuple[Blocks, str]:
     """Output control that also saves the heads at the end of a period, and their file."""
     options = control.lines.get("OPTIONS", [])
     named = [r[2] for r in control.rows("OPTIONS") if " ".join(r[:2]).upper() == "HEAD FILEOUT"]
@@ -80,6 +80,7 @@ def _saving_heads(control: Blocks, period: int) -> tuple[Blocks, str]:
     # A period's block holds until the next one.
     holding = periods.get(max((each for each in periods if each <= period), default=0), [])
     periods[period] = [*holding, "SAVE HEAD LAST", "PRINT BUDGET LAST"]
-    periods.setdefault(period + 1, holding)
+    if period < last:
+        periods.setdefault(period + 1, holding)
     blocks = {"OPTIONS": options if named else [*options, f"HEAD FILEOUT {heads}"]}
     return Blocks(blocks | {f"PERIOD {each}": periods[each] for each in sorted(periods)}), heads

@@ -69,6 +69,7 @@ class ArrayFile:
     key: str  # the property
     part: int | None = None  # one of `Cells.split`, or all cells
     scale: FloatArray | float = 1.0  # for each cell of the model
+    frame: tuple[bytes, bytes, bytes] | None = None  # before all layers, before each, and after
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,10 @@ class Template:
     arrays: list[ArrayFile]
     launch: Launch
     remarks: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        for one in self.arrays:  # the model may have a file of that name, as a copy does
+            self.files.inputs.pop(one.name, None)
 
 
 @dataclass(frozen=True, eq=False)

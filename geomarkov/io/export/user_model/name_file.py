@@ -25,14 +25,21 @@ class NameFile:
     entries: list[Entry]
 
     @classmethod
-    def read(cls, path: Path) -> Self:
-        files, lines = ModelFiles(path.resolve().parent), decoded(path).split("\n")
+    def read(cls, path: Path, files: ModelFiles | None = None) -> Self:
+        files, lines = files or ModelFiles(path.resolve().parent), decoded(path).split("\n")
         entries = []
-        for kind, unit, written, *rest in filter(None, map(words, lines)):
+        for place, row in enumerate(map(words, lines), 1):
+            if not row:
+                continue
+            if len(row) < 3 or not row[1].isdigit():
+                raise ValueError(f"line {place} is not a file type, a unit number and a file")
+            kind, unit, written, *rest = row
             kind = kind.upper()
             status = "".join(w.upper() for w in rest[:1] if w.upper() in ("OLD", "REPLACE"))
             either = kind.startswith("DATA") and status != "OLD"
-            if kind in ("LIST", "GLOBAL") or (either and (status or not files.find(written))):
+            if kind == "FTL":  # of MT3D, which the flow model writes
+                name, status = files.give(written), " ".join(rest)
+            elif kind in ("LIST", "GLOBAL") or (either and (status or not files.find(written))):
                 name = files.give(written)
             else:
                 name = files.take(written)

@@ -80,8 +80,8 @@ def read_observed(
         )
     if count > 1 and (unplaced := np.count_nonzero(np.isnan(layers) & np.isnan(levels))):
         notes.say(
-            f"{unplaced} wells have no layer or screen elevation, so each takes the highest "
-            "wet cell."
+            f"A well with no layer or screen elevation ({unplaced} of {len(table)}) is compared "
+            "with the highest wet cell."
         )
     warn_of_doubts(table, notes)
     kept = [each for each in cells if len(each)]

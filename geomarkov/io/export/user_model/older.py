@@ -23,8 +23,10 @@ from geomarkov.io.export.user_model.model import (
     anisotropy,
     ratio,
 )
+from geomarkov.io.export.user_model.mt3d import read_transport
 from geomarkov.io.export.user_model.name_file import NameFile
 from geomarkov.io.export.user_model.older_copy import FlowPackage, older_template
+from geomarkov.io.export.user_model.plain import plain, plain_files
 from geomarkov.io.export.user_model.shapes import (
     grid_file_footprints,
     layered_cells,
@@ -62,6 +64,8 @@ def read_older(flopy: Any, path: Path, grid_file: Path | None) -> FlowModel:
             cells = layered_cells(footprints, dis.top.array, dis.botm.array, active, beds)
         flow = model.get_package("LPF") or model.get_package("UPW")
         package, values = _flow_package(flopy, names, model, dis, cells) if flow else (None, {})
+    if transport := read_transport(flopy, names, cells):
+        values["porosity"] = transport.porosity
     stated = reference.first_of(sources, "length_units", "lenuni") or ""
     unit = LENGTHS.get(int(stated)) if stated.isdigit() else length_named(stated)
     cautions, edits = _warnings(package, values, cells)
@@ -79,31 +83,17 @@ def read_older(flopy: Any, path: Path, grid_file: Path | None) -> FlowModel:
         package.order if package else [(k, n) for n in range(cells.layers) for k in ("kh", "kv")],
         cautions,
         edits,
-        partial(older_template, names, package, cells, values, dis.nstp.array.tolist()),
+        partial(older_template, names, package, transport, cells, values, dis.nstp.array.tolist()),
     )
 
 
 def _load(flopy: Any, names: NameFile, folder: Path) -> Any:
     """FloPy gets only the packages that are needed, in the forms that it can read."""
     entries = [each for each in names.entries if each.kind in READ or each.kind.startswith("DATA")]
-    texts = {e.name: _plain(names.lines(e.kind)) for e in entries if e.kind in READ}
-    texts[names.name] = "".join(f"{entry}\n" for entry in entries)
-    names.files.changed(texts).stage(folder)
+    packages = {each.name: names.lines(each.kind) for each in entries if each.kind in READ}
+    plain_files(names.files, packages | {names.name: list(map(str, entries))}).stage(folder)
     kind = flopy.mfusg.MfUsg if names.first("DISU") else flopy.modflow.Modflow
     return kind.load(names.name, model_ws=folder, check=False, forgive=False)
-
-
-def _plain(lines: list[str]) -> str:
-    """Without comments, repeat counts and Fortran's D.
-
-    >>> _plain(["2,3 ! sizes", "2*1.5D-3 # K"])
-    '2 3\\n1.5E-3 1.5E-3\\n'
-    """
-    text = "\n".join([line.replace(",", " ") for line in lines[:1]] + lines[1:]) + "\n"
-    text = re.sub(r"[ \t]+[#!].*", "", text)
-    text = re.sub(r"(?<![^\s,])(\d+)\*([^\s,]+)", lambda m: " ".join([m[2]] * int(m[1])), text)
-    text = re.sub(r"(?<![^\s,])([-+]?[\d.]+)[dD](?=[-+]?\d+[\s,])", r"\1E", text)
-    return text.encode("ascii", "replace").decode()
 
 
 def _grid_file(path: Path) -> Path:
@@ -167,7 +157,7 @@ def _parameters(flopy: Any, lines: list[str], count: int) -> dict[str, Any]:
         return {}
     start = re.compile(r"\s*\S+[\s,]+(HK|HANI|VK|VANI|SS|SY|VKCB)[\s,]+[-+.\d]", re.IGNORECASE)
     first = next(n for n, line in enumerate(lines) if n > 5 and start.match(line))
-    return flopy.modflow.mfpar.ModflowPar.load(io.StringIO(_plain(lines[first:])), count)[1]
+    return flopy.modflow.mfpar.ModflowPar.load(io.StringIO(plain(lines[first:])), count)[1]
 
 
 def _convertible(package: FlowPackage | None, cells: Cells) -> Any:

@@ -17,6 +17,7 @@ from geomarkov.io.export.user_model.model import (
     Template,
     cannot_copy,
 )
+from geomarkov.io.export.user_model.mt3d import LINKS, Transport
 from geomarkov.io.export.user_model.name_file import Entry, NameFile
 from geomarkov.io.export.user_model.output_control import OutputControl
 
@@ -48,6 +49,7 @@ def array_record(path: str) -> str:
 def older_template(
     names: NameFile,
     package: FlowPackage | None,
+    transport: Transport | None,
     cells: Cells,
     own: dict[str, FloatArray],
     steps: list[int],
@@ -83,10 +85,12 @@ def older_template(
     if "porosity" in given:
         for layer in range(cells.layers):
             arrays.append(ArrayFile(layer_file(f"{ADDED}/porosity", layer), "porosity", layer))
-        if transport := names.first("BTN", "BCT", "LMT6", "LMT7", "LMT8"):
+        if transport is not None:
+            arrays.append(transport.package)
+        elif link := names.first("BTN", "BCT", *LINKS):
             remarks.append(
-                f"The transport model behind {transport.kind} keeps its porosity. Each copy has "
-                f"the new one in {ADDED}/porosity_layer001.txt and so on: point PRSITY at those."
+                f"The transport model behind {link.kind} was not found or could not be read, so it "
+                f"has no new porosity. Point it at {ADDED}/porosity_layer001.txt and so on."
             )
 
     entries = _without_parameters(names, package.parameters, texts)

@@ -1,6 +1,7 @@
 """Finding MODFLOW, and running one copy of a model."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -144,7 +145,9 @@ def _last_words(said: str, listing: Path, code: int) -> str:
     _, marked, report = said.partition("ERROR REPORT:")
     if marked:
         return " ".join(report.partition("UNIT ERROR REPORT")[0].split())[:300]
-    if not code and listing.is_file():  # the older programs explain a stop only there
+    if crash := re.search(r"(forrtl|Fortran runtime error):.*", said):
+        said = crash[0]
+    elif not code and listing.is_file():  # the older programs explain a stop only there
         with listing.open("rb") as file:
             file.seek(max(listing.stat().st_size - 2000, 0))
             said = file.read().decode(errors="replace")

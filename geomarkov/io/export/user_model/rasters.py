@@ -13,6 +13,7 @@ from geomarkov.io.export.user_model.placing import Placed
 from geomarkov.io.layout import PIXEL, Transform
 
 MOST_PIXELS = 4_000_000  # in a band: a finely refined grid would otherwise ask for billions
+LEAST_PIXELS = 400  # along the longer side, so that turned cells keep their shape
 ALIKE = 1e-6  # relative difference of sizes that is only rounding
 
 
@@ -22,7 +23,7 @@ class ModelRasters:
     crs: str | None
     unit: str  # of the model's elevations
     transform: Transform
-    # For each sheet of an unstructured grid's layers, or once for all: the footprint of each pixel.
+    # The footprint of each pixel: for each layer of an unstructured grid, or else once for all.
     shown: list[NDArray[np.int32]]
 
     @classmethod
@@ -102,6 +103,7 @@ def _pixels(placed: Placed) -> tuple[Transform, tuple[int, int]]:
             quarter**2 > areas, quarter - np.sqrt(np.abs(quarter**2 - areas)), areas**0.5
         )
         coarsest = ((east - west) * (north - south) / MOST_PIXELS) ** 0.5
-        wide = tall = max(PIXEL * float(shorter.min()), coarsest)
+        fine = max(east - west, north - south) / LEAST_PIXELS
+        wide = tall = max(min(PIXEL * float(shorter.min()), fine), coarsest)
     rows, columns = np.ceil(np.round([(north - south) / tall, (east - west) / wide], 3))
     return (wide, 0.0, west, 0.0, -tall, north), (int(rows), int(columns))

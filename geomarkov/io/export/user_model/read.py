@@ -11,6 +11,7 @@ from geomarkov.io.export.user_model.files import decoded, words
 from geomarkov.io.export.user_model.mf6 import read_grid_file, read_mf6
 from geomarkov.io.export.user_model.model import FlowModel
 from geomarkov.io.export.user_model.older import read_older
+from geomarkov.io.export.user_model.plain import fortran_fields
 from geomarkov.io.reading.files import existing
 
 
@@ -28,7 +29,8 @@ def read_flow_model(path: Path, name: str | None = None, grid: Path | None = Non
                 return read_grid_file(flopy, path)
             if any(words(line.upper())[:1] == ["BEGIN"] for line in decoded(path).split("\n")):
                 return read_mf6(flopy, path, name)
-            return read_older(flopy, path, grid and existing(grid))
+            with fortran_fields(flopy):
+                return read_older(flopy, path, grid and existing(grid))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # FloPy raises anything, bare Exception included

@@ -11,7 +11,7 @@ import numpy as np
 from geomarkov.data.types import FloatArray
 
 _BUDGET = re.compile(rb"VOLUME(?:TRIC)? BUDGET FOR ENTIRE MODEL AT END OF[^\n]*PERIOD *(\d+)")
-_TERM = re.compile(r"^ *(\S.*?) = *(\S+) +\1 = *(\S+) *(\S*)", re.MULTILINE)
+_TERM = re.compile(r"^ *(\S.*?) += *(\S+) +\1 += *(\S+) *(\S*)", re.MULTILINE)
 _FAILURE = re.compile(
     rb"FAILED TO MEET SOLVER CONVERGENCE|FAILURE TO MEET SOLVER CONVERGENCE"
     rb"|FAILED TO CONVERGE IN TIME STEP|Simulation convergence failure"

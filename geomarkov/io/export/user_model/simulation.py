@@ -41,6 +41,10 @@ class Simulation:
         timing = Blocks.read(files, root.settings("TIMING")["TDIS6"][0])
         return cls(files, timing, flows[name], packages[name], porous)
 
+    @property
+    def periods(self) -> int:
+        return int(self.timing.settings("DIMENSIONS").get("NPER", ["1"])[0])
+
     def package(self, kind: str) -> Blocks:
         """Empty if the model has none."""
         return Blocks.read(self.files, self.packages[kind]) if kind in self.packages else Blocks()
