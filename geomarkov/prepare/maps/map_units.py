@@ -51,14 +51,17 @@ def with_map_units(project: Project, inputs: FitInputs, notes: Notes) -> tuple[P
         f"In {len(cells):,} cells the data give shares, not one category. These are the local "
         "proportions there, and the model gives the bodies."
     )
-    if not others.has_data:
+    trend = _without(inputs.trend, groups[areal])
+    # A few pure units among mixed ones say as little of the bodies within those.
+    if not others.has_data or (spacing and len(data) < len(cells)):
+        others, trend = replace(site, samples=None), None
         project = project.changed(model=_with_lengths(project.model, site, grid, notes))
     return project, replace(
         inputs,
         site=others,
         data=data.select(grid.active.ravel()[data.cells]),
         local=local,
-        trend=_without(inputs.trend, groups[areal]),
+        trend=trend,
     )
 
 

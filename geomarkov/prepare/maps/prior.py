@@ -21,6 +21,7 @@ from geomarkov.trend.prior_map import OFFSETS, Checks, Update
 from geomarkov.trend.trial import Trial
 
 FEWEST_ON_THE_MAP = 5  # samples
+MANY = 30  # samples, of which a map that is 90% right would most likely miss one
 SLIGHT = 0.01  # of the area: so little without samples is no reason for a warning
 NO_CLASS = "(no class)"
 
@@ -138,6 +139,11 @@ def _say(result: Assessment, learnt: np.ndarray, prior: PriorMap, notes: Notes) 
     text = f"{file} is right over {right:.0%} of the area (standard error {error:.1%})"
     notes.fact("Prior map", text)
     notes.say(f"By the samples, {text}. The areas are estimated within its classes.")
+    if right > 1 - 1e-9 and strata.samples.sum() >= MANY:
+        notes.warn(
+            f"{file} agrees with every sample. If it was made from them, it is trusted too much "
+            "and the areas' intervals are too narrow: use samples that had no part in it."
+        )
     thin = strata.samples < FEWEST
     if share := strata.area[thin].sum() / strata.area.sum():
         (notes.warn if share > SLIGHT else notes.say)(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+import shapely
 from pyproj import Geod, Transformer
 
 from tests.prepare.maps import land
@@ -33,6 +34,18 @@ def test_map_units_alone_get_assumed_bodies_on_cells_finer_than_their_lattice():
     assert (dry[..., 1:] == dry[..., :-1]).mean() > 0.8
     assert [dry[..., :40].mean(), dry[..., 40:].mean()] == pytest.approx([0.7, 0.2], abs=0.04)
     assert any("assumed" in text for text in result.warnings)
+
+
+def test_a_pure_unit_among_mixed_ones_stays_pure_and_leaves_them_their_bodies():
+    mixed = gpd.read_file(CASES / "units.gpkg")
+    strip = shapely.box(502_000, 5_000_000, 502_400, 5_002_000)
+    pure = gpd.GeoDataFrame({"facies": ["rock"]}, geometry=[strip], crs=mixed.crs)
+    result = land.run(pd.concat([mixed, pure]), spacing=25, realizations=2)
+    cells = np.array(list(result))[:, 0]
+    rock = cells == result.categories.names.index("rock") + 1
+    assert rock[..., 80:].all()
+    assert not rock[..., :80].any()
+    assert (np.diff(cells[..., :80]) == 0).mean() > 0.8
 
 
 def test_a_raster_in_degrees_keeps_its_pixels_and_its_footprint(tmp_path):
