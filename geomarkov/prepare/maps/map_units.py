@@ -46,6 +46,8 @@ def with_map_units(project: Project, inputs: FitInputs, notes: Notes) -> tuple[P
     local = np.empty((*grid.shape, len(overall)), dtype=np.float32)
     local[:] = overall if inputs.local is None else inputs.local
     local.reshape(-1, len(overall))[cells] = shares
+    if spacing:  # a pure unit is then no surprise, which would spread into its neighbours
+        local.reshape(-1, len(overall))[data.cells] = data.shares
     local = np.maximum(local, np.float32(TRACE))
     notes.say(
         f"In {len(cells):,} cells the data give shares, not one category. These are the local "

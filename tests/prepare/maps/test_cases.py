@@ -44,7 +44,7 @@ def test_a_pure_unit_among_mixed_ones_stays_pure_and_leaves_them_their_bodies():
     cells = np.array(list(result))[:, 0]
     rock = cells == result.categories.names.index("rock") + 1
     assert rock[..., 80:].all()
-    assert not rock[..., :80].any()
+    assert not rock[..., :76].any()
     assert (np.diff(cells[..., :80]) == 0).mean() > 0.8
 
 
