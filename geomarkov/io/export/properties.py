@@ -32,7 +32,7 @@ from geomarkov.io.export.units import (
 )
 from geomarkov.io.reading.crs import METRES
 from geomarkov.io.reading.headers import ranked
-from geomarkov.io.reading.numbers import read_numbers
+from geomarkov.io.reading.numbers import is_number, read_numbers
 from geomarkov.io.reading.table import Table
 
 Properties: TypeAlias = Source | Mapping[str, Mapping[str, float]]
@@ -72,7 +72,7 @@ def read_properties(
         source = pd.DataFrame([{"category": name, **row} for name, row in source.items()])
     elif isinstance(source, pd.DataFrame) and source.index.name is not None:
         source = source.reset_index()
-    table = open_table(source, "The table of properties", SPELLINGS)
+    table = _with_unit_row(open_table(source, "The table of properties", SPELLINGS))
     warn_of_doubts(table, notes)  # a guessed encoding may be why a name is not found
     columns = _columns(table, notes)
     rows = _rows(table, columns.pop("category"), categories, notes)
@@ -94,6 +94,14 @@ def read_properties(
         )
     storage_unit = _unit(table, columns["ss"]) if "ss" in columns else ""
     return PropertyTable(values, stated, storage_unit, variation)
+
+
+def _with_unit_row(table: Table) -> Table:
+    """The reader knows a row of units under the headings only by units of length."""
+    first = {name: "".join(table.text(name)[:1]) for name in table.columns}
+    if not any(map(rate_named, first.values())) or any(map(is_number, first.values())):
+        return table
+    return replace(table.select(np.arange(1, len(table))), units=first)
 
 
 def _row_units(table: Table, column: str, stated: str) -> tuple[str, FloatArray]:

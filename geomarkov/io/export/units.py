@@ -54,7 +54,7 @@ def rate_named(text: str) -> tuple[float, str, str] | None:
     """
     if re.fullmatch(_GALLONS, text := _plain(text)):
         return GALLON, "ft", "d"
-    found = re.fullmatch(RATE, text)
+    found = None if text == "md" else re.fullmatch(RATE, text)  # may be millidarcy
     return found and (1.0, str(length_named(found[1])), str(time_named(found[2])))
 
 

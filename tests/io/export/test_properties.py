@@ -106,3 +106,10 @@ def test_each_row_may_name_its_unit_and_an_unknown_unit_is_refused():
 def test_a_spread_that_makes_no_sense_is_refused(spread, message):
     with pytest.raises(InputError, match=message):
         read_properties(dict.fromkeys(SOILS.names, {"kh": 1, "kv": 1} | spread), SOILS, Notes())
+
+
+@pytest.mark.parametrize("units", [",cm/s,cm/s", "unit,[cm/s],[cm/s]"])
+def test_a_row_of_units_beneath_the_headings_is_read(tmp_path, units):
+    (tmp_path / "k.csv").write_text(PLAIN.replace("\n", f"\n{units}\n", 1))
+    table = read_properties(tmp_path / "k.csv", SOILS, Notes()).converted("m", "s", Notes())
+    assert table["kh"].tolist() == pytest.approx([1e-4, 0.05, 0.8])
