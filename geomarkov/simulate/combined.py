@@ -1,4 +1,4 @@
-"""Simulators made of others: one after another, or side by side in zones."""
+"""Simulators that start from a given image, or run one after another."""
 
 from dataclasses import dataclass
 
@@ -40,28 +40,3 @@ class Finished:
         _fill(self.finish, cells, seed + 2**63, first, threads)
 
 
-@dataclass(frozen=True, eq=False)
-class Zone:
-    cells: BoolArray
-    categories: IntArray  # those of the site that the zone's simulator knows, rising
-    simulator: Simulator
-
-
-@dataclass(frozen=True, eq=False)
-class Zoned:
-    """Zones are simulated apart: their boundaries are contacts that no body crosses."""
-
-    zones: tuple[Zone, ...]
-
-    @property
-    def group(self) -> int:
-        return max(zone.simulator.group for zone in self.zones)
-
-    def fill(self, cells: CellArray, seed: int, first: int, threads: int = 1) -> None:
-        for number, zone in enumerate(self.zones):
-            codes = np.append(0, zone.categories + 1).astype(np.uint8)
-            own_codes = np.zeros(256, dtype=np.uint8)
-            own_codes[codes] = np.arange(len(codes))
-            own = own_codes[cells] * zone.cells
-            _fill(zone.simulator, own, seed + number * 2**64, first, threads)
-            np.copyto(cells, codes[own], where=zone.cells & (cells == 0))

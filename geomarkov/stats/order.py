@@ -28,13 +28,18 @@ def _holes(logs: Logs) -> list[slice]:
     return list(map(slice, starts, [*starts[1:], len(logs)]))
 
 
+def stacking_order(pairs: FloatArray) -> IntArray:
+    """The categories, from the one that most often lies above the others to the lowest."""
+    total = pairs.sum(axis=0)
+    beneath = (total.T - total) / (total + total.T + 1e-9 + total.mean() / 100)
+    return np.argsort(beneath.sum(axis=1), kind="stable")
+
+
 def find_sequence(pairs: FloatArray) -> list[IntArray]:
     """The categories of each unit, from the top down. `pairs` has one table for each place.
 
     The categories are split where the places agree best on the order, and each part again.
     """
-    total = pairs.sum(axis=0)
-    beneath = ((total.T - total) / (total + total.T + 1e-9 + total.mean() / 100)).sum(axis=1)
 
     def split(order: IntArray) -> list[IntArray]:
         support = [_support(pairs, order[:cut], order[cut:]) for cut in range(1, len(order))]
@@ -43,7 +48,7 @@ def find_sequence(pairs: FloatArray) -> list[IntArray]:
         cut = int(np.argmax(support)) + 1
         return split(order[:cut]) + split(order[cut:])
 
-    return split(np.argsort(beneath, kind="stable"))
+    return split(stacking_order(pairs))
 
 
 def _support(pairs: FloatArray, upper: IntArray, lower: IntArray) -> float:

@@ -1,0 +1,1 @@
+"""The step that finds the stratigraphic units, their surfaces and their models."""

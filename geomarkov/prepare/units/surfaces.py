@@ -1,0 +1,100 @@
+"""The units' bases on the grid: fitted to the logs, or fixed by the user."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geomarkov.data.grid import Grid
+from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.reshape import flatten
+from geomarkov.data.rounding import rounded
+from geomarkov.data.types import FloatArray
+from geomarkov.model.thickness import Logged, Roughness, choose_roughness, fit_thickness
+from geomarkov.prepare.grid.terrain import Terrain
+from geomarkov.prepare.units.sequence import Sequence
+from geomarkov.project.units import RoughnessSettings, UnitSettings
+from geomarkov.simulate.surfaces import Strata, ThicknessField, pooled
+from geomarkov.stats.order import Picks
+from geomarkov.trend.neighbours import Search
+
+
+
+def lay_surfaces(
+    sequence: Sequence, grid: Grid, terrain: Terrain, grain: Search, notes: Notes
+) -> tuple[Sequence, Strata]:
+    """The sequence with each roughness written out and the fixed bases picked, and its surfaces."""
+    units, picks = dict(sequence.units), sequence.picks
+    picks = replace(picks, upper=picks.upper.copy(), lower=picks.lower.copy())
+    fields: list[ThicknessField | None] = []
+    bounds, eroded = [], False
+    for index, (name, unit) in enumerate(list(units.items())[:-1]):
+        if unit.base is None:
+            logged = _logged(picks, index, name, eroded)
+            roughness = _roughness(logged, unit, grain)
+            units[name] = unit.model_copy(update={"roughness": RoughnessSettings(**roughness._asdict())})
+            model = fit_thickness(logged, roughness)
+            fields.append(ThicknessField.on(model, grid, grain.evidence.spacing))
+            bounds.append(_bounds(picks, index, grid))
+            _describe(name, logged, roughness, terrain.unit, notes)
+        else:
+            base = terrain.surface(unit.base, grid, f"units.{name}.base", notes)
+            column = grid.column_at(picks.position[index])
+            level = np.minimum(base.ravel()[column], picks.upper[index - 1] if index else picks.ground)
+            for end in (picks.upper, picks.lower):
+                end[index, column >= 0] = level[column >= 0]
+                np.minimum(end[index:], end[index], out=end[index:], where=column >= 0)
+            fields.append(None)
+            bounds.append((base, base))
+        eroded = eroded or bool(unit.erosive)
+    lowest, highest = np.array(bounds).swapaxes(0, 1)
+    return Sequence(units, picks), Strata(grid, tuple(fields), lowest, highest)
+
+
+def _logged(picks: Picks, index: int, name: str, eroded: bool) -> Logged:
+    known, least, most = picks.thickness(index)
+    if not np.isfinite(most).any() or not least.any():
+        raise InputError(
+            f'No hole shows both the unit "{name}" and what lies below it. Give its base as an '
+            "elevation or a raster, or merge it with another unit."
+        )
+    places = picks.position[index, known], picks.ground[known], picks.levels[index, known]
+    return Logged(*places, least, most, eroded)
+
+
+def _roughness(logged: Logged, unit: UnitSettings, grain: Search) -> Roughness:
+    given = unit.roughness.model_dump(exclude_none=True) if unit.roughness else {}
+    if len(given) == len(Roughness._fields):
+        return Roughness(**given)
+    grains = [(0.0, 1.0), (float(grain.azimuth), grain.ratio)][: 1 + (grain.ratio > 1)]
+    return choose_roughness(logged, grain.evidence.spacing, grains, given)
+
+
+def _bounds(picks: Picks, index: int, grid: Grid) -> tuple[FloatArray, FloatArray]:
+    """Elevations between which the base lies in each column."""
+    lowest, highest = np.full((2, grid.active[0].size), [[-np.inf], [np.inf]])
+    column = grid.column_at(picks.position[index])
+    rows = np.flatnonzero(column >= 0)
+    if len(rows):
+        assert grid.ground is not None
+        position, ground = picks.position[index, rows], grid.ground.ravel()[column[rows]]
+        collars = np.column_stack([position, picks.ground[rows]])
+        ends = []
+        for end in (picks.upper[index, rows], picks.lower[index, rows]):
+            # The hole's level as the grid has it, which may count from the column's own ground.
+            up = flatten(np.column_stack([position, end]), collars, grid)[:, 2]
+            datum = 0 if grid.datum is None else grid.datum.ravel()[column[rows]]
+            level = datum + up * (1 if grid.stretch is None else grid.stretch.ravel()[column[rows]])
+            ends.append(-np.where(end == collars[:, 2], ground, level))
+        columns, place = np.unique(column[rows], return_inverse=True)
+        highest[columns], lowest[columns] = (-one for one in pooled(place, *ends))
+    return lowest.reshape(grid.shape[1:]), highest.reshape(grid.shape[1:])
+
+
+def _describe(name: str, logged: Logged, roughness: Roughness, unit: str, notes: Notes) -> None:
+    passed, absent = np.isfinite(logged.most), logged.most == 0
+    notes.say(
+        f'The base of "{name}" is logged in {(passed & ~absent).sum()} holes, {(~passed).sum()} end '
+        f"above it and {absent.sum()} lack the unit. Its thickness is correlated over "
+        f"{rounded(roughness.length, 2):g} {unit}, apart from {roughness.short_share:.0%} of the "
+        "variance, which changes from one hole to the next."
+    )

@@ -1,0 +1,132 @@
+"""The bases of stratigraphic units, drawn anew in each realization."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.fft import irfft2, next_fast_len, rfft2
+
+from geomarkov.data.grid import Grid
+from geomarkov.data.types import FloatArray, IntArray
+from geomarkov.model.bounded import redraw
+from geomarkov.model.thickness import ThicknessModel
+from geomarkov.simulate.streams import generator
+
+# The scale of the short-range variation, in hole spacings: it has died out at the next hole.
+SHORT_SCALE = 0.25
+MOST_COLUMNS = 4_000  # with holes, whose covariance matrix is inverted
+GIBBS_WORK = 1e7  # multiplications for one surface, which make 10 to 100 sweeps
+
+
+def pooled(place: IntArray, low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Bounds at each place from 0, wide enough for all the closed bounds there.
+
+    Open bounds (`high` is infinite) raise the lower one as far as the closed ones allow.
+    """
+    closed = np.isfinite(high)
+    lowest, (highest, needed) = np.full(place.max() + 1, np.inf), np.full((2, place.max() + 1), -np.inf)
+    np.minimum.at(lowest, place[closed], low[closed])
+    np.maximum.at(highest, place[closed], high[closed])
+    np.maximum.at(needed, place[~closed], low[~closed])
+    is_open = lowest == np.inf
+    highest[is_open], lowest[is_open] = np.inf, -np.inf
+    return np.clip(needed, lowest, highest), highest
+
+
+@dataclass(frozen=True, eq=False)
+class ThicknessField:
+    """A thickness model on a periodic lattice that holds the grid and the holes near it."""
+
+    model: ThicknessModel
+    lattice: tuple[int, int]
+    spectrum: FloatArray
+    nodes: tuple[IntArray, IntArray]  # that have holes
+    precision: FloatArray
+    terms: FloatArray
+    low: FloatArray
+    high: FloatArray
+    start: FloatArray  # scores within the bounds, from which each realization moves on
+
+    @classmethod
+    def on(cls, model: ThicknessModel, grid: Grid, spacing: float) -> Self:
+        logged, rough, shape = model.logged, model.roughness, np.array(grid.shape[1:])
+        index = np.floor(grid.frame.to_frame(logged.position) / grid.cell[:2]).astype(int)[:, ::-1]
+        column = grid.column_at(logged.position)
+        index[column >= 0] = np.column_stack(np.divmod(column[column >= 0], shape[1]))
+        near = np.flatnonzero(((index >= -shape) & (index < 2 * shape)).all(axis=1))
+        span = np.ptp(np.vstack([index[near], [0, 0], shape - 1]), axis=0)
+        rows, columns = (next_fast_len(int(2 * size + 1), real=True) for size in span)
+
+        dip, strike = (np.fft.fftfreq(size, 1 / size) for size in (rows, columns))
+        offsets = np.stack(np.meshgrid(strike, dip), axis=-1) * grid.cell[:2]
+        long = np.linalg.norm(rough.reduced(offsets @ grid.frame.axes), axis=-1)
+        # Smooth from cell to cell, since white noise would be spikes and not a surface.
+        short = np.linalg.norm(offsets, axis=-1) / max(SHORT_SCALE * spacing, *grid.cell[:2])
+        covariance = (1 - rough.short_share) * np.exp(-long)
+        covariance += rough.short_share * (1 + short) * np.exp(-short)
+        spectrum = np.maximum(rfft2(covariance).real, 1e-6)
+        covariance = irfft2(spectrum, (rows, columns))
+
+        flat = np.ravel_multi_index(index[near].T, (rows, columns), mode="wrap")
+        _, first, place = np.unique(flat, return_index=True, return_inverse=True)
+        kept = np.sort(np.random.default_rng(0).permutation(len(first))[:MOST_COLUMNS])
+        low, high = (one[near] for one in logged.bounds(rough.power))
+        low, high = (one[kept] for one in pooled(place, low, high)) if len(near) else (low, high)
+        y, x = np.divmod(flat[first[kept]], columns)
+        precision = np.linalg.inv(covariance[y[:, None] - y, x[:, None] - x])
+        terms = logged.terms(logged.ground, logged.top)[near[first[kept]]]
+
+        mean, spread = terms @ model.coefficients.mean(axis=0), model.spreads.mean()
+        field, *ends = ((one - mean) / spread for one in (np.clip(mean, low, high), low, high))
+        redraw(field, *ends, precision, 300, np.random.default_rng(0))
+        start = mean + spread * field
+        return cls(model, (rows, columns), spectrum, (y, x), precision, terms, low, high, start)
+
+    def draw(self, ground: FloatArray, top: FloatArray, random: np.random.Generator) -> FloatArray:
+        """The thickness in each column, below this top."""
+        model, which = self.model, random.integers(len(self.model.spreads))
+        coefficients, spread = model.coefficients[which], model.spreads[which]
+        mean = self.terms @ coefficients
+        at_holes, *ends = ((one - mean) / spread for one in (self.start, self.low, self.high))
+        work = np.count_nonzero(self.low < self.high) * len(mean)
+        redraw(at_holes, *ends, self.precision, int(np.clip(GIBBS_WORK / (work + 1), 10, 100)), random)
+
+        spectrum = self.spectrum.astype(np.float32)
+        noise = random.standard_normal(self.lattice, dtype=np.float32)
+        field = irfft2(rfft2(noise) * np.sqrt(spectrum), self.lattice)
+        weights = np.zeros_like(field)
+        weights[self.nodes] = self.precision @ (at_holes - field[self.nodes])
+        field += irfft2(rfft2(weights) * spectrum, self.lattice)
+        scores = model.logged.terms(ground, top) @ coefficients
+        scores += spread * field[: ground.shape[0], : ground.shape[1]]
+        return model.logged.thickness(scores, model.roughness.power)
+
+
+@dataclass(frozen=True, eq=False)
+class Strata:
+    """The units' surfaces on a grid. Arrays are (bases, dip, strike) elevations."""
+
+    grid: Grid  # with its ground
+    fields: tuple[ThicknessField | None, ...]  # None for a fixed base
+    lowest: FloatArray  # that each base may be; in a column with a hole, what the hole allows
+    highest: FloatArray
+
+    def draw(self, seed: int, number: int) -> FloatArray:
+        """The top of each unit. That of a unit which is absent is the top of the next."""
+        ground, random = self.grid.ground, generator(seed, "surfaces", number)
+        assert ground is not None
+        tops = [ground]
+        for field, lowest, highest in zip(self.fields, self.lowest, self.highest, strict=True):
+            base = highest if field is None else tops[-1] - field.draw(ground, tops[-1], random)
+            tops.append(np.minimum(np.clip(base, lowest, highest), tops[-1]))
+        return np.array(tops)
+
+    def layers_below(self, tops: FloatArray) -> IntArray:
+        """[unit, dip, strike]: how many layers have their centre below its top, and then 0."""
+        grid = self.grid
+        up = grid.up_at(np.arange(tops[0].size).reshape(tops[0].shape), tops)
+        count = np.clip(np.round((up - grid.bottom) / grid.cell[2]), 0, grid.shape[0]).astype(int)
+        # A cell that the ground cuts belongs to the first unit that is present.
+        ground = grid.shape[0] - grid.active[::-1].argmax(axis=0)
+        count = np.where(tops >= grid.ground, ground, np.minimum(count, ground))
+        return np.concatenate([count, np.zeros_like(count[:1])])

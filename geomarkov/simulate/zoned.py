@@ -1,0 +1,91 @@
+"""Parts of a grid that are simulated apart: no body crosses the boundary between two.
+
+A zone's boundaries are fixed. Those of a stratigraphic unit are drawn in each realization, so the
+unit is simulated wherever it may lie, and then cut to its surfaces.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from geomarkov.data.kernel import kernel
+from geomarkov.data.types import BoolArray, CellArray, IntArray
+from geomarkov.simulate.interface import Problem, Simulator
+from geomarkov.simulate.realize import realize
+from geomarkov.simulate.surfaces import Strata
+
+
+@dataclass(frozen=True)
+class Seat:
+    """Where a unit's own grid lies in the whole one."""
+
+    unit: int
+    follows: Literal["grid", "top", "base"]
+    # The number of its first layer: in the whole grid, or counted from the unit's top or base.
+    first: int
+
+    def first_layers(self, layers_below: IntArray) -> IntArray:
+        if self.follows == "grid":
+            return np.full_like(layers_below[0], self.first)
+        return layers_below[self.unit + (self.follows == "base")] + self.first
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    cells: BoolArray  # that it may fill
+    categories: IntArray  # those of the site that its simulator knows, rising
+    filling: int  # the site's category wherever the simulator gives none
+    problem: Problem | None = None
+    simulator: Simulator | None = None
+    seat: Seat | None = None  # of a unit
+
+
+@dataclass(frozen=True, eq=False)
+class Zoned:
+    zones: tuple[Zone, ...]
+    strata: Strata | None
+    # Cells in which logs disagree. They are left to their zone or unit, or they would break its order.
+    open_cells: IntArray
+
+    @property
+    def group(self) -> int:
+        return max((one.simulator.group for one in self.zones if one.simulator), default=1)
+
+    def fill(self, cells: CellArray, seed: int, first: int, threads: int = 1) -> None:
+        numbers, strata = range(first, first + len(cells)), self.strata
+        cells.reshape(len(cells), -1)[:, self.open_cells] = 0
+        below = [strata.layers_below(strata.draw(seed, n)) for n in numbers] if strata else []
+        nothing = np.zeros(cells.shape[2:], dtype=np.int64)
+        for index, zone in enumerate(self.zones):
+            own = np.zeros((len(cells), 0, *cells.shape[2:]), dtype=np.uint8)
+            if zone.problem is not None and zone.simulator is not None:
+                own = realize(zone.problem, zone.simulator, seed + index * 2**64, numbers, threads)
+            codes = (np.append(zone.filling, zone.categories) + 1).astype(np.uint8)
+            for n, seat in enumerate([zone.seat] * len(cells)):
+                limits = (nothing, nothing + cells.shape[1], nothing)
+                if seat is not None:
+                    top, base = below[n][seat.unit : seat.unit + 2]
+                    limits = (base, top, seat.first_layers(below[n]))
+                _paste(cells[n], zone.cells, own[n], codes, *limits)
+
+
+@kernel()
+def _paste(
+    cells: CellArray,
+    allowed: BoolArray,
+    own: CellArray,
+    codes: CellArray,
+    start: IntArray,
+    stop: IntArray,
+    first: IntArray,
+) -> None:
+    """Fill the empty cells from layer `start` to `stop`, with `own` laid from layer `first`."""
+    for row in range(cells.shape[1]):
+        for layer in range(start[row].min(), stop[row].max()):
+            for column in range(cells.shape[2]):
+                inside = start[row, column] <= layer < stop[row, column]
+                if inside and allowed[layer, row, column] and not cells[layer, row, column]:
+                    there = layer - first[row, column]
+                    code = own[there, row, column] if 0 <= there < len(own) else 0
+                    cells[layer, row, column] = codes[code]
