@@ -46,7 +46,6 @@ class Prior(NamedTuple):
     length_spread: float
     category_spread: float
     contact_spread: float
-    shortest: float = 0.0
     ratio: float = 1.0  # of dip to strike lengths
 
 
@@ -57,8 +56,10 @@ class Lateral(NamedTuple):
     scale: float = 1.0
     spread: float = 0.0  # of the logarithm of the lengths
     correlated: bool = False  # whether neighbours are more alike than chance
-    resolved: bool = False  # whether the data, and not the prior or the floor, set the lengths
+    resolved: bool = False  # whether the data, and not the prior, set the lengths
     shapes: FloatArray | None = None  # how much more elongated each category is, as in `Sectors`
+    elongation: float = ANISOTROPY_SPREAD  # the spread of half the logarithm of dip over strike
+    direction: float = ANISOTROPY_SPREAD  # that of the same at 45° to them
 
     def along(self, axis: int) -> FloatArray:
         """Contacts per unit length along strike (0) or dip (1)."""
@@ -79,7 +80,6 @@ class _Posterior:
     likelihood: Likelihood | Sectors
     centre: FloatArray
     spreads: FloatArray  # 0 holds a parameter at its centre
-    shortest: float
     repeats: float  # how many pairs count as one
 
     def freeing(self, spreads: dict[int, float]) -> "_Posterior":
@@ -97,8 +97,6 @@ class _Posterior:
         from scipy.optimize import minimize
 
         low, high = self.centre - 8, self.centre + 8
-        low[LENGTH] = np.log(max(self.shortest, np.exp(low[LENGTH])))
-        high[LENGTH] = max(high[LENGTH], low[LENGTH] + 1)
         low[STRETCH:OVERALL] = -1.7, -1.7, 0.05, np.log(3)
         high[STRETCH:OVERALL] = 1.7, 1.7, 0.9, np.log(100)
         free = self.spreads > 0
@@ -131,11 +129,11 @@ def _first_fit(
 ) -> tuple[_Posterior, FloatArray]:
     """The length alone, and from its scatter between blocks what the pairs are worth."""
     centre, spreads = np.zeros((2, likelihood.size))
-    centre[LENGTH], centre[STRETCH] = np.log(max(prior.length, prior.shortest)), stretch
+    centre[LENGTH], centre[STRETCH] = np.log(prior.length), stretch
     spreads[LENGTH] = prior.length_spread
-    posterior = _Posterior(likelihood, centre, spreads, prior.shortest, 2 * pairs.repeats)
+    posterior = _Posterior(likelihood, centre, spreads, 2 * pairs.repeats)
     starts = np.tile(centre, (6, 1))
-    starts[1:, LENGTH] = np.log(np.maximum(pairs.spacing * 3.0 ** np.arange(-2, 3), prior.shortest))
+    starts[1:, LENGTH] = np.log(pairs.spacing * 3.0 ** np.arange(-2, 3))
     parameters, _ = posterior.best(min(starts, key=lambda start: posterior.cost(start)[0]))
     return replace(posterior, repeats=_repeats(pairs, likelihood, parameters, [LENGTH])), parameters
 
@@ -186,7 +184,7 @@ def find_anisotropy(pairs: Neighbours, proportions: FloatArray, prior: Prior) ->
 
 def assumed(prior: Prior, ratio: float | None = None) -> Lateral:
     """The prior alone."""
-    lengths = max(prior.length, prior.shortest) * (ratio or prior.ratio) ** np.array([-0.5, 0.5])
+    lengths = prior.length * (ratio or prior.ratio) ** np.array([-0.5, 0.5])
     return Lateral(prior.contacts / prior.contacts.sum(), lengths, spread=prior.length_spread)
 
 
@@ -205,12 +203,9 @@ def fit_lateral(
     """
     if ratio is None and pairs.on_a_line:
         ratio = 1.0
-    if ratio == 1:
-        lags = np.column_stack([np.hypot(*pairs.offsets.T), np.zeros(len(pairs))])
-        label = _rings(lags[:, 0], pairs.spacing, 1.15)
-    else:
-        lags = np.abs(pairs.offsets @ Frame(azimuth=azimuth).axes.T)
-        label = _rings(lags, pairs.spacing, 1.5) @ np.array([1000, 1])
+    lags = pairs.offsets @ Frame(azimuth=azimuth).axes.T
+    lags *= np.where(lags[:, :1] < 0, -1, 1)
+    label = _rings(np.abs(lags), pairs.spacing, 1.5) @ np.array([2000, 2]) + (lags[:, 1] < 0)
     count = len(proportions)
     likelihood = Likelihood(gather(pairs, lags, label, count), proportions, prior.contacts)
     posterior, parameters = _first_fit(pairs, likelihood, prior, np.log(ratio or prior.ratio) / 2)
@@ -235,8 +230,10 @@ def fit_lateral(
             posterior, parameters, cost = wider, second, lower
 
     spread = float(np.sqrt(posterior.covariance(parameters)[LENGTH, LENGTH]))
-    above_floor = np.exp(parameters[LENGTH]) > 1.001 * prior.shortest
-    resolved = bool(correlated and spread < RESOLVED and above_floor)
+    # Round bodies are only the best guess, unless the pairs would have shown any others.
+    loose = posterior.freeing({STRETCH: ANISOTROPY_SPREAD, SHEAR: ANISOTROPY_SPREAD})
+    grain = np.sqrt(np.diag(loose.covariance(parameters))[STRETCH:SHARE])
+    resolved = bool(correlated and spread < RESOLVED)
     shapes = None
     if resolved and ratio is None and count > 2 and prior.category_spread:
         own, lower = replace(
@@ -259,4 +256,5 @@ def fit_lateral(
         correlated,
         resolved,
         shapes,
+        *grain.tolist(),
     )

@@ -1,4 +1,4 @@
-"""Lateral correlation at two scales."""
+"""Lateral correlation at two scales, and along a skew direction."""
 
 from dataclasses import dataclass
 
@@ -27,3 +27,16 @@ class TwoScales(Derived):
             for factor in (first, first / self.scale)
         )
         return (1 - self.share) * near + self.share * far
+
+
+@dataclass(frozen=True, eq=False)
+class Skewed(Derived):
+    """A model drawn out along one diagonal of its bodies, and shortened along the other."""
+
+    ratio: float  # of the two
+
+    def transition(self, lags: FloatArray) -> FloatArray:
+        strike, dip = self.proportions @ (1 / self.mean_lengths[:2].T)
+        cosh, sinh = (f(np.log(self.ratio) / 2) for f in (np.cosh, np.sinh))
+        skew = [[cosh, -sinh * strike / dip, 0], [-sinh * dip / strike, cosh, 0], [0, 0, 1]]
+        return self.base.transition(lags @ np.array(skew))

@@ -58,7 +58,9 @@ class Logged:
 
     @cached_property
     def limit(self) -> float:
-        return BEYOND_THICKEST * max(self.least.max(), self.most[self.most < np.inf].max(initial=1e-9))
+        return BEYOND_THICKEST * max(
+            self.least.max(), self.most[self.most < np.inf].max(initial=1e-9)
+        )
 
     def score(self, thickness: FloatArray, power: float) -> FloatArray:
         """Thickness on the scale on which it is Gaussian. A quarter of the typical one is 1.

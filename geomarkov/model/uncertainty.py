@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from geomarkov.data.logs import Logs
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.model.balance import with_lengths
@@ -28,6 +29,15 @@ def proportion_spread(site: Site, proportions: FloatArray) -> FloatArray:
     return np.sqrt((excess**2).sum(axis=0) * size / (size - 1)) / table.sum()
 
 
+def thickness_spread(logs: Logs) -> float:
+    """Standard error of the logarithm of the beds' mean thickness, from the scatter of the holes."""
+    length = np.bincount(logs.hole, logs.thickness * logs.weight)
+    beds = logs.beds()
+    contacts = np.bincount(beds.hole, beds.rests_on_next, len(length))
+    excess = contacts - length * contacts.sum() / length.sum()
+    return float(np.sqrt(max(excess @ excess, contacts.sum(), 1)) / max(contacts.sum(), 2))
+
+
 def draw_proportions(
     proportions: FloatArray, spread: FloatArray, rng: np.random.Generator
 ) -> FloatArray:
@@ -38,8 +48,8 @@ def draw_proportions(
     return drawn / drawn.sum()
 
 
-def redrawn(chain: MarkovModel, proportions: FloatArray, stretch: float) -> MarkovModel:
-    """The chain with other proportions, and with lateral lengths `stretch` times as long."""
+def redrawn(chain: MarkovModel, proportions: FloatArray, stretch: FloatArray) -> MarkovModel:
+    """The chain with other proportions, and `stretch` times as long along strike, dip and up."""
     rates = chain.rates
     if not np.allclose(proportions, chain.proportions, rtol=1e-6, atol=0):
         guesses = np.maximum(contacts_of(rates, chain.proportions), 0.0)
@@ -49,4 +59,4 @@ def redrawn(chain: MarkovModel, proportions: FloatArray, stretch: float) -> Mark
         ]
         chain = replace(chain, proportions=proportions)
         rates = rates_of(np.array(contacts), proportions)
-    return replace(chain, rates=rates / np.array([stretch, stretch, 1.0])[:, None, None])
+    return replace(chain, rates=rates / stretch[:, None, None])

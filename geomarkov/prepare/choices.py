@@ -1,5 +1,6 @@
 """Choices that a run makes before it lays the grid, and combinations that it refuses."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from geomarkov.project.data import CategorySettings
 from geomarkov.project.grid import OrientationSettings
 from geomarkov.project.model_file import with_saved
 from geomarkov.project.schema import Project
+from geomarkov.trend.at_data import Trend
 
 
 def check_combination(project: Project) -> None:
@@ -64,17 +66,9 @@ def with_categories(project: Project, site: Site) -> Project:
     return project.changed(categories=categories)
 
 
-def with_reach(project: Project) -> Project:
-    """Lateral lengths that the user gives decide how far a datum counts."""
-    model, local_settings = project.model, project.local_proportions
-    if local_settings.reach is None and (
-        model.strike or model.dip or model.file or model.learn_from
-    ):
-        return project.changed(local_proportions=local_settings.model_copy(update={"reach": 0.0}))
-    return project
-
-
-def grid_choices(project: Project, study: TrendStudy, notes: Notes) -> tuple[Project, float | None]:
+def grid_choices(
+    project: Project, study: TrendStudy, notes: Notes, layered: bool = False
+) -> tuple[Project, float | None]:
     """The project with the grid's azimuth and vertical axis, and the bodies' azimuth if any."""
     site = study.site
     grid = project.grid.model_copy(update=_from_the_input(project, site, notes))
@@ -87,14 +81,24 @@ def grid_choices(project: Project, study: TrendStudy, notes: Notes) -> tuple[Pro
     if project.section is not None:
         return project, None
     if grid.like is not None:
-        return _within_a_raster(project, grid.like, study, notes)
+        return _within_a_raster(project, grid.like, study, layered, notes)
     azimuth = grid.azimuth
     if azimuth is None and site.has_data and grid.counts is None:
-        azimuth = modelling.choose_azimuth(site, notes, study.trend, settings=project.model)
+        azimuth = _grain(project, study, layered, notes)
     elif azimuth is None:
         azimuth = with_saved(project.model).azimuth or 0.0
     project = project.changed(grid=grid.model_copy(update={"azimuth": azimuth or 0.0}))
     return project, _fitted_along(project, azimuth)
+
+
+def _grain(project: Project, study: TrendStudy, layered: bool, notes: Notes) -> float | None:
+    """Each unit of a layered site learns its own local proportions, so the site's are not needed."""
+    if layered:
+        search = study.learner.search
+        trend: Trend | None = replace(study.by_level, grain=(search.azimuth, search.ratio))
+    else:
+        trend = study.trend
+    return modelling.choose_azimuth(study.site, notes, trend, settings=project.model)
 
 
 def _fitted_along(project: Project, azimuth: float | None) -> float | None:
@@ -103,14 +107,14 @@ def _fitted_along(project: Project, azimuth: float | None) -> float | None:
 
 
 def _within_a_raster(
-    project: Project, like: Path, study: TrendStudy, notes: Notes
+    project: Project, like: Path, study: TrendStudy, layered: bool, notes: Notes
 ) -> tuple[Project, float | None]:
     """The raster fixes the grid's azimuth, so bodies with another are turned within it."""
     site = study.site
     own, azimuth = like_plan(like, site).frame.azimuth, project.grid.azimuth
     can_turn = _can_turn(project) and not project.orientation
     if azimuth is None and site.has_data and can_turn:
-        azimuth = modelling.choose_azimuth(site, notes, study.trend, settings=project.model)
+        azimuth = _grain(project, study, layered, notes)
     if azimuth is not None and abs((azimuth - own + 180) % 360 - 180) > 1e-6:
         if not can_turn:
             raise InputError(

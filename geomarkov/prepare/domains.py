@@ -1,5 +1,7 @@
 """The parts of a grid that have a model each: the user's zones, and the rest."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,7 +20,9 @@ from geomarkov.project.schema import Project
 from geomarkov.simulate.interface import Problem
 from geomarkov.simulate.support import even_sample
 from geomarkov.simulate.tilt import logged_mean, tilt
+from geomarkov.simulate.zoned import Seat
 from geomarkov.trend.at_data import Trend
+from geomarkov.trend.profiles import normalised
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,30 +36,42 @@ class FitInputs:
     trend: Trend | None
     azimuth: float | None
     terrain: Terrain
+    turns: bool = True  # whether the azimuth is open to doubt
 
 
 @dataclass(frozen=True, eq=False)
 class Domain:
     cells: BoolArray
     categories: IntArray  # those of the site that occur in it
+    filling: int  # the one for any cell that its problem leaves out
     problem: Problem | None = None  # None if one category fills it
     model: ModelSettings | None = None
+    seat: Seat | None = None  # of a stratigraphic unit, which fills only a part of `cells`
+    name: str = ""
 
 
 def split(
     project: Project, whole: FitInputs, notes: Notes
 ) -> tuple[Project, Problem, tuple[Domain, ...]]:
     """The project with its models resolved, the whole grid's problem, and the parts."""
-    every = np.arange(len(whole.site.categories))
-    if not project.zones:
-        model, problem = _fitted(project.model, whole, notes)
-        return (
-            project.changed(model=model),
-            problem,
-            (Domain(whole.grid.active, every, problem, model),),
-        )
+    project, parts, free = zones_of(project, whole, notes)
+    rest = _restricted(whole, free) if parts and free.any() else whole
+    if parts and len(_logged(rest.site)) < 2:
+        rest = replace(rest, site=whole.site, trend=whole.trend)
+    model, problem = fitted(project.model, rest, notes)
+    main = Domain(free, np.arange(len(whole.site.categories)), 0, problem, model)
+    if parts:
+        problem = Problem(whole.site, whole.grid, problem.model, whole.data, whole.local)
+        if free.any():
+            notes.say(f"The {free.sum():,} cells in no zone take the main model.")
+    return project.changed(model=model), problem, (*parts, *[main] * bool(free.any()))
 
-    free, parts, zones = whole.grid.active.copy(), [], {}
+
+def zones_of(
+    project: Project, whole: FitInputs, notes: Notes
+) -> tuple[Project, list[Domain], BoolArray]:
+    """The project with its zones resolved, their domains, and the cells that they leave."""
+    free, parts, zones = whole.grid.active, [], {}
     for name, zone in project.zones.items():
         cells = free & _cells_of(zone, name, whole, notes)
         if not cells.any():
@@ -63,23 +79,29 @@ def split(
                 f'Zone "{name}" has no cell: it lies outside the grid or inside earlier zones. '
                 "Its top and bottom are elevations."
             )
-        free &= ~cells
+        free = free & ~cells
         zones[name], part = _zone(zone, name, _restricted(whole, cells), notes)
-        parts.append(part)
-    rest = _restricted(whole, free) if free.any() else whole
-    if len(_logged(rest.site)) < 2:
-        rest = replace(rest, site=whole.site, trend=whole.trend)
-    model, problem = _fitted(project.model, rest, notes)
-    if free.any():
-        notes.say(f"The {free.sum():,} cells in no zone take the main model.")
-        parts.append(Domain(free, every, problem, model))
-    problem = Problem(whole.site, whole.grid, problem.model, whole.data, whole.local)
-    return project.changed(model=model, zones=zones), problem, tuple(parts)
+        parts.append(replace(part, name=name))
+    return project.changed(zones=zones), parts, free
 
 
-def _fitted(
-    given: ModelSettings, setting: FitInputs, notes: Notes
+@contextmanager
+def under(heading: str, notes: Notes) -> Iterator[Notes]:
+    """Notes and errors that say which zone or unit they are about."""
+    own = Notes()
+    try:
+        yield own
+    except InputError as error:
+        raise InputError(f"{heading}: {error}") from None
+    for said, say in ((own.choices, notes.say), (own.warnings, notes.warn)):
+        for text in said:
+            say(f"{heading}: {text}")
+
+
+def fitted(
+    given: ModelSettings, setting: FitInputs, notes: Notes, allowed: BoolArray | None = None
 ) -> tuple[ModelSettings, Problem]:
+    """`allowed` is [layer, category]: where each may occur."""
     site, grid, local, trend = setting.site, setting.grid, setting.local, setting.trend
     if local is not None:
         mean = logged_mean(local, grid.active, setting.data)
@@ -90,7 +112,13 @@ def _fitted(
             named = dict(zip(site.categories.names, shares, strict=True))
             given = given.model_copy(update={"proportions": named})
     resolved = resolve_model(
-        given, site, notes, azimuth=setting.azimuth, cell=grid.cell, trend=trend
+        given,
+        site,
+        notes,
+        azimuth=setting.azimuth,
+        cell=grid.cell,
+        trend=trend,
+        turns=setting.turns,
     )
     if resolved.vertical is None and not grid.is_map:
         raise InputError("A 3-D grid without logs needs a [model.vertical] table. Add one.")
@@ -101,6 +129,11 @@ def _fitted(
             notes.say("The local proportions are scaled so that their mean is the model's.")
         local = moved
         _say_unlogged_share(local, grid, model.proportions, site, notes)
+    if allowed is not None and not allowed.all():
+        shares = np.broadcast_to(
+            model.proportions if local is None else local, (*grid.shape, len(allowed.T))
+        )
+        local = normalised((shares + 1e-6) * allowed[:, None, None]).astype(np.float32)
     return resolved, Problem(site, grid, model, setting.data, local)
 
 
@@ -136,9 +169,7 @@ def _restricted(whole: FitInputs, cells: BoolArray) -> FitInputs:
     if trend is not None:
         at = grid.flat.cell_at(trend.samples.points)
         inside = (at >= 0) & cells.ravel()[at]
-        trend = (
-            Trend(trend.samples.select(inside), trend.expected[inside]) if inside.any() else None
-        )
+        trend = trend.select(inside) if inside.any() else None
     data = whole.data.select(cells.ravel()[whole.data.cells])
     return replace(whole, site=within(whole.site, grid), grid=grid, data=data, trend=trend)
 
@@ -159,7 +190,7 @@ def _zone(
                 f'Zone "{name}" is all {zone.category}, but {others.sum():,} of its cells keep '
                 f"other categories, as in {sources_text(own.site, own.data.source[others])}."
             )
-        return zone, Domain(cells, np.array([filling]))
+        return zone, Domain(cells, np.array([filling]), filling)
 
     where = f"zones.{name}.model.proportions"
     named = [categories.index(one, where) for one in zone.model.proportions or ()]
@@ -172,19 +203,15 @@ def _zone(
         only = categories.names[kept[0]]
         notes.say(f'Zone "{name}" has only {only} in its data, and is filled with it.')
         return zone.model_copy(update={"category": only, "model": ModelSettings()}), Domain(
-            cells, kept
+            cells, kept, int(kept[0])
         )
 
-    own_notes = Notes()
-    try:
-        model, problem = _fitted(zone.model, _narrowed(own, kept), own_notes)
-    except InputError as error:
-        raise InputError(f'Zone "{name}": {error}') from None
     notes.say(f'Zone "{name}" has {cells.sum():,} cells and a model of its own.')
-    for said, say in ((own_notes.choices, notes.say), (own_notes.warnings, notes.warn)):
-        for text in said:
-            say(f'Zone "{name}": {text}')
-    return zone.model_copy(update={"model": model}), Domain(cells, kept, problem, model)
+    with under(f'Zone "{name}"', notes) as own_notes:
+        model, problem = fitted(zone.model, _narrowed(own, kept), own_notes)
+    return zone.model_copy(update={"model": model}), Domain(
+        cells, kept, int(kept[0]), problem, model
+    )
 
 
 def _narrowed(own: FitInputs, kept: IntArray) -> FitInputs:
@@ -197,9 +224,10 @@ def _narrowed(own: FitInputs, kept: IntArray) -> FitInputs:
     trend = own.trend
     if trend is not None:
         known = np.isin(trend.samples.category, kept)
-        samples = trend.samples.select(known)
-        samples = replace(samples, category=kept.searchsorted(samples.category))
-        trend = Trend(samples, narrow(trend.expected[known]))
+        trend = trend.select(known)
+        samples = replace(trend.samples, category=kept.searchsorted(trend.samples.category))
+        by_level = None if trend.by_level is None else narrow(trend.by_level)
+        trend = Trend(samples, narrow(trend.expected), None, trend.grain, by_level)
     return replace(
         own,
         site=with_categories(own.site, kept),

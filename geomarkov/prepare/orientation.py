@@ -49,7 +49,7 @@ def oriented(
                     "The model's bodies are about round in plan, so turning them changes little. "
                     'Lengthen them under [model.dip] with like = "strike" and scale = 3, say.'
                 )
-            turned = turn(model, azimuth, dip, part.cells)
+            turned = turn(model, azimuth, dip, part.problem.grid.active)
             part = replace(part, problem=replace(part.problem, turned=turned))
         result.append(part)
     notes.say("Bodies follow the directions in [orientation].")

@@ -10,41 +10,56 @@ from geomarkov.prepare.domains import Domain
 from geomarkov.prepare.model.build import draw_model
 from geomarkov.project.model import ModelSettings
 from geomarkov.project.schema import Project
-from geomarkov.simulate.combined import Finished, Given, Zone, Zoned
-from geomarkov.simulate.interface import Problem, Simulator
+from geomarkov.simulate.combined import Finished, Given
+from geomarkov.simulate.drawn import Belts, Change
+from geomarkov.simulate.interface import Problem, Redrawable, Simulator
 from geomarkov.simulate.methods import FINISHES, METHODS
 from geomarkov.simulate.streams import generator
-from geomarkov.simulate.tilt import tilt
+from geomarkov.simulate.surfaces import Strata
+from geomarkov.simulate.zoned import Zone, Zoned
 
 
 def simulator_of(
-    project: Project, parts: tuple[Domain, ...], start: CellArray | None, notes: Notes
+    project: Project,
+    whole: Problem,
+    parts: tuple[Domain, ...],
+    strata: Strata | None,
+    start: CellArray | None,
+    notes: Notes,
 ) -> Simulator:
     used = [method.name for method in project.methods()]
     for name in METHODS:
         if name not in used and getattr(project, name) != Project.model_fields[name].default:
             notes.warn(f"The [{name}] table is not used, because the method is {project.method}.")
     simulators = [_for_part(project, part, start, notes) for part in parts]
-    if not project.zones:
+    if not project.zones and strata is None and simulators[0] is not None:
         return simulators[0]
     pairs = zip(parts, simulators, strict=True)
-    return Zoned(tuple(Zone(part.cells, part.categories, one) for part, one in pairs))
+    zones = (Zone(p.cells, p.categories, p.filling, p.problem, one, p.seat) for p, one in pairs)
+    data = whole.conditioning.select(whole.conditioning.disputed & (whole.conditioning.source >= 0))
+    is_open = np.zeros(len(data), dtype=bool)
+    for part in (part for part in parts if part.seat is not None):
+        is_open |= part.cells.ravel()[data.cells]
+    return Zoned(tuple(zones), strata, data.cells[is_open])
 
 
-def _for_part(project: Project, part: Domain, start: CellArray | None, notes: Notes) -> Simulator:
+def _for_part(
+    project: Project, part: Domain, start: CellArray | None, notes: Notes
+) -> Simulator | None:
     if part.problem is None or part.model is None:
-        return Given(part.cells.astype(np.uint8))
-    # Made even where models are drawn, so that its warnings and refusals come before any work.
+        return None
     simulator = _for_problem(project, part.problem, start, notes)
     if not project.draw_models:
         return simulator
-    if part.model.spread is None:
+    if part.model.spread is not None:
+        notes.say("Each realization draws its own model from what the data leave open.")
+        return DrawnModels(project, part.problem, part.model, start, simulator)
+    if not (project.zones or project.units):
         raise InputError(
             "draw_models needs the model's uncertainty, and this model is given in full. Add a "
             "[model.spread] table, or remove draw_models."
         )
-    notes.say("Each realization draws its own model from the uncertainty in [model.spread].")
-    return DrawnModels(project, part.problem, part.model, start)
+    return simulator
 
 
 def _for_problem(
@@ -71,22 +86,38 @@ class DrawnModels:
     problem: Problem
     model: ModelSettings
     start: CellArray | None
+    usual: Simulator  # of the fitted model
     group = 1
 
     def fill(self, cells: CellArray, seed: int, first: int, threads: int = 1) -> None:
         for index in range(len(cells)):
-            simulator = _for_problem(
-                self.project, self._drawn(seed, first + index), self.start, Notes()
-            )
+            simulator = self.drawn(seed, first + index)
             simulator.fill(cells[index : index + 1], seed, first + index, threads)
 
-    def _drawn(self, seed: int, number: int) -> Problem:
-        problem = self.problem
-        model = draw_model(self.model, problem.site.categories, generator(seed, "model", number))
-        local, turned = problem.local, problem.turned
-        if local is not None:
-            local = tilt(local, problem.grid.active, problem.conditioning, model.proportions)
+    def drawn(self, seed: int, number: int) -> Simulator:
+        problem, random = self.problem, generator(seed, "model", number)
+        turns = all(method.turns for method in self.project.methods())
+        model = draw_model(self.model, problem.site.categories, random, turns)
+        usual, local, turned = problem.model.proportions, problem.local, problem.turned
+        factors = None if np.allclose(model.proportions, usual) else model.proportions / usual
+        change = Change(factors, self._belts(random))
+        if local is not None or change.belts is not None:
+            shares = usual.astype(np.float32) if local is None else local
+            local = change.applied(shares).reshape(*problem.grid.shape, -1)
         if turned is not None:
             models = tuple(replace(one, base=model) for one in turned.models)  # type: ignore[type-var]
             turned = replace(turned, models=models)
-        return replace(problem, model=model, local=local, turned=turned)
+        problem = replace(problem, model=model, local=local, turned=turned)
+        if isinstance(self.usual, Redrawable):
+            return self.usual.redrawn(problem, change.applied)
+        return _for_problem(self.project, problem, self.start, Notes())
+
+    def _belts(self, random: np.random.Generator) -> Belts | None:
+        belts, model = self.model.spread and self.model.spread.belts, self.problem.model
+        if belts is None or not belts.share:
+            return None
+        # Belts are as elongated as the bodies in them.
+        strike, dip = model.proportions @ (1 / model.mean_lengths[:2].T)
+        stretch = np.sqrt(strike / dip)
+        lengths = (belts.length / stretch, belts.length * stretch, belts.thickness)
+        return Belts.drawn(self.problem.grid, len(model.proportions), belts.share, lengths, random)

@@ -108,6 +108,14 @@ class BroadSettings(ProjectTable):
     )
 
 
+class BeltSettings(ProjectTable):
+    """Smooth random departures of each realization's proportions from the usual ones."""
+
+    share: float = Field(ge=0, le=0.9, description="Their share of the variability.")
+    length: Positive = Field(description="Their correlation length in plan.")
+    thickness: Positive = Field(description="Their correlation length upward.")
+
+
 class SpreadSettings(ProjectTable):
     """How uncertain the fit is, as standard deviations."""
 
@@ -119,6 +127,18 @@ class SpreadSettings(ProjectTable):
         ge=0,
         le=3,
         description="Standard deviation of the logarithm of lateral lengths.",
+    )
+    vertical: float | None = Field(
+        default=None, ge=0, le=3, description="The same for the thickness of beds."
+    )
+    elongation: float | None = Field(
+        default=None, ge=0, le=3, description="The same for the ratio of dip to strike lengths."
+    )
+    direction: float | None = Field(
+        default=None, ge=0, le=3, description="The same for that ratio between the diagonals."
+    )
+    belts: BeltSettings | None = Field(
+        default=None, description="How the proportions differ from place to place."
     )
 
 

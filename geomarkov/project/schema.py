@@ -13,6 +13,7 @@ from geomarkov.project.measure import MeasureSettings
 from geomarkov.project.model import ModelSettings
 from geomarkov.project.section import SectionSettings
 from geomarkov.project.table import Positive, ProjectPath, ProjectTable
+from geomarkov.project.units import StratigraphySettings, UnitSettings
 from geomarkov.simulate.methods import FINISHES, METHODS, Method
 
 FORMAT = 1
@@ -61,8 +62,8 @@ class _Tables(ProjectTable):
     start: ProjectPath | None = Field(
         None, description="A raster of category codes to finish, instead of simulating anew."
     )
-    draw_models: bool = Field(
-        False, description="Draw proportions and lateral lengths from the fit's uncertainty."
+    draw_models: bool | None = Field(
+        None, description="Each realization draws its model. By default so, if that is fitted."
     )
 
     data: DataSettings | None = None
@@ -75,6 +76,8 @@ class _Tables(ProjectTable):
     measure: MeasureSettings = MeasureSettings()
     model: ModelSettings = ModelSettings()
     zones: dict[str, ZoneSettings] = Field(default_factory=dict)
+    stratigraphy: StratigraphySettings = StratigraphySettings()
+    units: dict[str, UnitSettings] = Field(default_factory=dict)
     orientation: OrientationSettings | None = None
     output: OutputSettings = OutputSettings()
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geomarkov.data.types import BoolArray, CellArray, IntArray
+from geomarkov.data.types import CellArray
 from geomarkov.simulate.interface import Simulator
 from geomarkov.simulate.realize import batches
 
@@ -38,5 +38,3 @@ class Finished:
         self.start.fill(cells, seed, first, threads)
         # Another seed, in case both steps are one method with the same streams.
         _fill(self.finish, cells, seed + 2**63, first, threads)
-
-

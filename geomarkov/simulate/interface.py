@@ -1,7 +1,8 @@
 """What every simulation method takes and gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from geomarkov.data.conditioning import Conditioning
 from geomarkov.data.grid import Grid
@@ -45,3 +46,13 @@ class Simulator(Protocol):
         A finishing simulator gets every active cell set. A realization depends only on `seed`
         and its number, however many others or `threads` there are.
         """
+
+
+@runtime_checkable
+class Redrawable(Protocol):
+    """A simulator that can take a drawn model faster than it can be made anew."""
+
+    def redrawn(
+        self, problem: Problem, change: Callable[[ShareArray, int], ShareArray]
+    ) -> Simulator:
+        """`change` does to any shares what made the problem's, and adds that many spare rows."""

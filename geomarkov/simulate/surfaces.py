@@ -24,7 +24,10 @@ def pooled(place: IntArray, low: FloatArray, high: FloatArray) -> tuple[FloatArr
     Open bounds (`high` is infinite) raise the lower one as far as the closed ones allow.
     """
     closed = np.isfinite(high)
-    lowest, (highest, needed) = np.full(place.max() + 1, np.inf), np.full((2, place.max() + 1), -np.inf)
+    lowest, (highest, needed) = (
+        np.full(place.max() + 1, np.inf),
+        np.full((2, place.max() + 1), -np.inf),
+    )
     np.minimum.at(lowest, place[closed], low[closed])
     np.maximum.at(highest, place[closed], high[closed])
     np.maximum.at(needed, place[~closed], low[~closed])
@@ -89,7 +92,9 @@ class ThicknessField:
         mean = self.terms @ coefficients
         at_holes, *ends = ((one - mean) / spread for one in (self.start, self.low, self.high))
         work = np.count_nonzero(self.low < self.high) * len(mean)
-        redraw(at_holes, *ends, self.precision, int(np.clip(GIBBS_WORK / (work + 1), 10, 100)), random)
+        redraw(
+            at_holes, *ends, self.precision, int(np.clip(GIBBS_WORK / (work + 1), 10, 100)), random
+        )
 
         spectrum = self.spectrum.astype(np.float32)
         noise = random.standard_normal(self.lattice, dtype=np.float32)

@@ -129,7 +129,7 @@ def gather(site: Site) -> Evidence:
     """The evidence of a site that has data."""
     count = len(site.categories)
     if site.logs is not None:
-        logs, step = site.logs, _step(site.logs)
+        logs, step = site.logs, reading_step(site.logs)
         samples = logs.sample(step)
         ground = logs.collars[samples.group, 2]
         amounts = np.bincount(logs.category, logs.thickness * logs.weight, count)
@@ -173,7 +173,7 @@ def _thinned(samples: Samples) -> Samples:
     return samples.select(np.isin(samples.group, kept))
 
 
-def _step(logs: Logs) -> float:
+def reading_step(logs: Logs) -> float:
     """A few samples a bed, and from 20 to 100 in a typical hole."""
     logged = np.bincount(logs.hole, logs.thickness * logs.weight)
     typical = float(np.median(logged[logged > 0]))

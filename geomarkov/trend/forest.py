@@ -1,4 +1,4 @@
-"""A forest on position, elevation, depth, height above the contacts, and ground level."""
+"""A forest on position, elevation, depth, and ground level."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from geomarkov.data.types import FloatArray, IntArray
-from geomarkov.trend.contacts import Surface
 from geomarkov.trend.evidence import Places
 from geomarkov.trend.neighbours import Search
 from geomarkov.trend.trees import Columns, Examples, Growth, Trees
@@ -20,19 +19,17 @@ DIRECTIONS = 18
 class Forest:
     search: Search
     growth: Growth
-    surfaces: tuple[Surface, ...] = ()
 
     @property
     def _heights(self) -> int:
         data = self.search.evidence
-        return 0 if data.is_map else len(data.follows) + len(self.surfaces)
+        return 0 if data.is_map else len(data.follows)
 
     def _columns(self, places: Places) -> Columns:
         data, top = self.search.evidence, places.start[:-1]
         angles = np.arange(DIRECTIONS) * np.pi / DIRECTIONS
         plan = self.search.coordinates(places.position) @ [np.cos(angles), np.sin(angles)]
         heights = [] if data.is_map else [places.height(follow) for follow in data.follows]
-        heights += [places.get(surface)[0] for surface in self.surfaces]
         features = np.column_stack([*(height[top] for height in heights), plan, places.ground])
         drop = places.elevation[top][places.column] - places.elevation
         return Columns(np.ascontiguousarray(features), self._heights, places.start, drop)

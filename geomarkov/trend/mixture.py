@@ -8,7 +8,6 @@ from itertools import product
 import numpy as np
 
 from geomarkov.data.types import FloatArray
-from geomarkov.trend.contacts import Units, find_surfaces
 from geomarkov.trend.evidence import Evidence, Places, Predictor
 from geomarkov.trend.forest import Forest
 from geomarkov.trend.kernels import Blurred, Kernel
@@ -38,6 +37,7 @@ class Learner:
     """The predictors of one site. Each is built and scored when it is first needed."""
 
     evidence: Evidence
+    grain: tuple[float, float] | None = None  # azimuth and ratio, if they are not to be sought
 
     @cached_property
     def trial(self) -> Trial:
@@ -88,6 +88,8 @@ class Learner:
     @cached_property
     def search(self) -> Search:
         """The anisotropy under which the best kernel does clearly better, if there is one."""
+        if self.grain is not None:
+            return self.isotropic.turned(*self.grain) if self.grain[1] > 1 else self.isotropic
         if self.evidence.clusters < FEWEST_FOR_ANISOTROPY:
             return self.isotropic
         trial, kernel = Trial.on(self.evidence, 2_000), self.best(self.kernels)
@@ -122,11 +124,7 @@ class Learner:
             members += [Kriging(level, self.overall, *c) for c in product((1.0, 3.0), (0.05, 0.5))]
             members += [Forest(self.search, Growth(0.3, *c)) for c in ((3, 0.5), (6, 3.0))]
         else:
-            surfaces = find_surfaces(self.search)
-            if surfaces:
-                members += [Units(surfaces), Units(surfaces, self.best(members))]
-            members.append(Forest(self.search, Growth(10.0, 4, 10.0), surfaces))
-            members.append(Forest(self.isotropic, Growth(5.0, 8, 30.0)))
+            members += [Forest(self.search, Growth(*c)) for c in ((10.0, 4, 10.0), (5.0, 8, 30.0))]
         mixture = self.mixed(members)
         # With few holes, the noise in many weights can cost more than the neighbours bring.
         if self.profiles and self.site_wide.parts.sum() <= mixture.parts.sum():

@@ -17,7 +17,9 @@ from geomarkov.project.grid import GridSettings
 
 FEWEST_CELLS = 200_000
 # Dense data get more cells, up to this many, until two fit in a hole spacing and in a bed.
-MOST_DEFAULT_CELLS = 400_000
+import os
+
+MOST_DEFAULT_CELLS = float(os.environ.get("MOST", 400_000))
 # Arrays span the whole rectangle, of which --within may leave very little active.
 MOST_IN_THE_BOX = 20_000_000
 Cell = tuple[float, float, float]

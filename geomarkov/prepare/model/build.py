@@ -7,7 +7,7 @@ from geomarkov.data.frame import AXES, AxisName
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.types import FloatArray
 from geomarkov.model.chain import MarkovModel, reverse
-from geomarkov.model.scales import TwoScales
+from geomarkov.model.scales import Skewed, TwoScales
 from geomarkov.model.spatial import SpatialModel
 from geomarkov.model.transiogram import (
     Curves,
@@ -19,7 +19,7 @@ from geomarkov.model.transiogram import (
 from geomarkov.model.uncertainty import draw_proportions, redrawn
 from geomarkov.prepare.model.checks import exact_rates
 from geomarkov.prepare.model.given import read_given
-from geomarkov.project.model import DirectionSettings, ModelSettings
+from geomarkov.project.model import DirectionSettings, ModelSettings, SpreadSettings
 
 
 def build_model(resolved: ModelSettings, categories: Categories, notes: Notes) -> SpatialModel:
@@ -28,16 +28,19 @@ def build_model(resolved: ModelSettings, categories: Categories, notes: Notes) -
 
 
 def draw_model(
-    resolved: ModelSettings, categories: Categories, rng: np.random.Generator
+    resolved: ModelSettings, categories: Categories, rng: np.random.Generator, turns: bool = True
 ) -> SpatialModel:
-    """A model with proportions and lateral lengths drawn from `resolved.spread`."""
-    chain = build_chain(resolved, categories, Notes())
-    if resolved.spread is not None:
-        spread = categories.vector(resolved.spread.proportions or {}, "model.spread.proportions")
-        stretch = np.exp(resolved.spread.lateral * np.clip(rng.standard_normal(), -2, 2))
-        proportions = draw_proportions(chain.proportions, np.nan_to_num(spread), rng)
-        chain = redrawn(chain, proportions, stretch)
-    return _dressed(chain, resolved, categories, Notes())
+    """A model drawn from `resolved.spread`. Without `turns`, its bodies keep to the grid's axes."""
+    chain, spread = build_chain(resolved, categories, Notes()), resolved.spread or SpreadSettings()
+    sizes = [
+        one or 0.0 for one in (spread.lateral, spread.elongation, spread.vertical, spread.direction)
+    ]
+    lateral, elongation, vertical, skew = np.exp(sizes * rng.standard_normal(4).clip(-2, 2))
+    errors = categories.vector(spread.proportions or {}, "model.spread.proportions")
+    proportions = draw_proportions(chain.proportions, np.nan_to_num(errors), rng)
+    stretch = np.array([lateral / np.sqrt(elongation), lateral * np.sqrt(elongation), vertical])
+    model = _dressed(redrawn(chain, proportions, stretch), resolved, categories, Notes())
+    return Skewed(model, skew) if turns and skew != 1 else model
 
 
 def build_chain(resolved: ModelSettings, categories: Categories, notes: Notes) -> MarkovModel:

@@ -11,9 +11,10 @@ from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.rounding import rounded
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
+from geomarkov.model.belts import fit_belts
 from geomarkov.model.chain import contacts_of
 from geomarkov.model.lateral import Lateral
-from geomarkov.model.uncertainty import proportion_spread
+from geomarkov.model.uncertainty import proportion_spread, thickness_spread
 from geomarkov.model.vertical import seen_contacts
 from geomarkov.prepare.model.build import copied
 from geomarkov.prepare.model.checks import exact_rates, filled_in
@@ -27,14 +28,17 @@ from geomarkov.prepare.model.lateral import (
 from geomarkov.prepare.model.vertical import fit_upward
 from geomarkov.prepare.model.writing import by_name, written_chain
 from geomarkov.project.model import (
+    BeltSettings,
     BroadSettings,
     DirectionSettings,
     ModelSettings,
     SpreadSettings,
 )
 from geomarkov.trend.at_data import Trend
+from geomarkov.trend.evidence import clusters, reading_step
 
 ACROSS: dict[AxisName, AxisName] = {"strike": "dip", "dip": "strike"}
+WIDEST_SPREAD = 0.7  # of the logarithm of lateral lengths
 SHAPE_KEYS = ("shape", "ranges", "lags", "curves")
 
 
@@ -53,6 +57,7 @@ class Directions:
     cell: Sequence[float]
     settings: ModelSettings
     notes: Notes
+    turns: bool  # whether the azimuth is open to doubt
     done: dict[AxisName, tuple[DirectionSettings, FloatArray]] = field(default_factory=dict)
     begun: set[AxisName] = field(default_factory=set)
     fitted: bool = False
@@ -79,13 +84,52 @@ class Directions:
             share, scale = rounded(self.plan.share, 3), rounded(self.plan.scale, 3)
             update["broad"] = BroadSettings(share=share, scale=scale)
         if settings.spread is None and self.fitted:
-            spread = None
-            if self.site.has_data and settings.proportions is None:
-                errors = proportion_spread(self.site, self.proportions)
-                spread = by_name(self.site.categories.names, errors, 2)
-            lateral = 0.0 if self.plan is None else rounded(min(self.plan.spread, 0.7), 2)
-            update["spread"] = SpreadSettings(proportions=spread, lateral=lateral)
+            update["spread"] = self._spread()
         return update
+
+    def _spread(self) -> SpreadSettings:
+        """What the data leave open. What the user has given has none."""
+        site, plan, spread = self.site, self.plan, dict[str, Any]()
+        if site.has_data and self.settings.proportions is None:
+            belts = self._belts()
+            if belts is not None:
+                spread["belts"] = belts
+            if belts is None or self.trend is None:
+                errors = proportion_spread(site, self.proportions)
+                spread["proportions"] = by_name(site.categories.names, errors, 2)
+        if site.logs is not None and self.givens["vertical"].is_empty:
+            spread["vertical"] = rounded(thickness_spread(site.logs), 2)
+        if plan is not None and site.has_data and all(self.givens[n].is_empty for n in ACROSS):
+            scaled = [self.tables[name].like for name in ACROSS if self.tables[name].scale]
+            if "vertical" not in scaled:
+                spread["lateral"] = rounded(min(plan.spread, WIDEST_SPREAD), 2)
+            if not scaled:
+                spread["elongation"] = rounded(2 * plan.elongation, 2)
+                spread["direction"] = rounded(2 * plan.direction * self.turns, 2)
+        return SpreadSettings(**spread)
+
+    def _belts(self) -> BeltSettings | None:
+        logs, trend = self.site.logs, self.trend
+        if logs is None or (trend is not None and trend.by_level is None):  # the user's rasters
+            return None
+        samples = trend.samples if trend else logs.sample(reading_step(logs))
+        expected = trend.expected if trend else np.tile(self.proportions, (len(samples), 1))
+        if (found := fit_belts(samples, expected)) is None:
+            return None
+        # What is not foretold at one hole is foretold little better at the next.
+        length = clusters(self.site.positions)[1]
+        share, thickness = (rounded(one, 2) for one in found)
+        import os
+
+        if os.environ.get("V"):
+            print("   belts", found, length)
+        if os.environ.get("NOBELT"):
+            return None
+        return BeltSettings(
+            share=share,
+            length=rounded(length * float(os.environ.get("BL", 1)), 2),
+            thickness=thickness,
+        )
 
     def _resolved(self, name: AxisName) -> tuple[DirectionSettings, FloatArray]:
         table, given = self.tables[name], self.givens[name]

@@ -1,4 +1,4 @@
-"""The lateral fit as a step of a run: its prior, its floor, and what it says."""
+"""The lateral fit as a step of a run: its prior, the grain, and what it says."""
 
 from dataclasses import dataclass, replace
 
@@ -11,18 +11,16 @@ from geomarkov.data.types import FloatArray
 from geomarkov.model.balance import with_lengths
 from geomarkov.model.lateral import Lateral, Prior, assumed, find_anisotropy, fit_lateral
 from geomarkov.model.neighbours import Neighbours, find_neighbours
-from geomarkov.model.scales import slope_share
 from geomarkov.model.vertical import fit_vertical, seen_contacts
 from geomarkov.stats.proportions import proportions as observed_proportions
 from geomarkov.trend.at_data import Trend
 
 # Sedimentary bodies are typically tens of times wider than thick.
 WIDTH_OVER_THICKNESS = 30.0
-# The least mean length in cells, where the data leave it open. Lengths are exponentially
-# distributed, so a mean of three cells is still mostly single cells.
-CELLS_IN_LOGS, CELLS_ON_MAPS, FEWEST_CELLS = 8.0, 6.0, 3.0
-# Lengths with a smaller relative error than this are kept however few cells they span.
-SHARP = 0.1
+# Closer pairs, in spacings, mostly show how two people logged the same ground.
+CLOSEST = 0.25
+SAME_GRAIN = 20  # degrees
+FEWEST_CELLS = 2  # in a body's mean length, below which a realization is speckled
 # The share of lateral contacts that ignores the vertical succession.
 DISORDER = 0.1
 
@@ -54,8 +52,16 @@ def transferred(found: Lateral, theirs: FloatArray, ours: FloatArray) -> Lateral
     )
 
 
+def _by_level(trend: Trend | None) -> Trend | None:
+    """Local proportions that were learnt from a place's neighbours hide how alike those are."""
+    if trend is None or trend.by_level is None:
+        return trend
+    return replace(trend, expected=trend.by_level)
+
+
 def estimate_azimuth(site: Site, notes: Notes, trend: Trend | None = None) -> float | None:
-    pairs = find_neighbours(site, trend)
+    """The grain of the site: that of the local proportions, or else of pairs of neighbours."""
+    pairs = find_neighbours(site, _by_level(trend))
     found = None
     if pairs is not None:
         proportions = every_share(site)
@@ -65,13 +71,15 @@ def estimate_azimuth(site: Site, notes: Notes, trend: Trend | None = None) -> fl
             vertical = total * seen_contacts(site.logs, proportions)
         prior = lateral_prior(vertical, proportions, pairs.spacing)
         found = find_anisotropy(pairs, proportions, prior)
-        if found is None and trend is not None and site.logs is None:
-            # A map's local proportions can take up its whole grain.
-            found = find_anisotropy(replace(pairs, expected=None), proportions, prior)
+    if trend is not None and trend.grain[1] > 1:
+        azimuth = round(trend.grain[0]) % 180
+        if found is None or abs((found.azimuth - azimuth + 90) % 180 - 90) > SAME_GRAIN:
+            notes.say(f"The grid and the bodies take the local proportions' azimuth, {azimuth}°.")
+            return float(azimuth)
     if found is None:
         if site.has_data:
             notes.say(
-                f"{'Apart from the local proportions, the' if trend else 'The'} data show no "
+                "The data show no "
                 "direction in which bodies are longer, so they are taken to be equally long in "
                 "all directions. If you know the direction, give --azimuth."
             )
@@ -100,68 +108,47 @@ class LateralTask:
 
 
 def fit_plan(task: LateralTask, notes: Notes) -> Lateral:
-    """The lateral chain, kept long enough for the cells unless the data say otherwise."""
-    pairs = find_neighbours(task.site, task.trend)
-    cell = task.cell
-    if task.ratio == 1 or (pairs is not None and pairs.on_a_line):
-        cell = np.full(2, cell.min())
-    size = float(np.sqrt(cell.prod()))
+    """The lateral chain, which owes nothing to the cells unless there is nothing else to go by."""
+    import os
+
+    mode = os.environ.get("LAT", "loo")
+    pairs = find_neighbours(task.site, task.trend if mode == "loo" else _by_level(task.trend))
     if pairs is not None:
-        pairs = pairs.select(np.hypot(*pairs.offsets.T) > min(cell.min(), pairs.spacing) / 4)
-    prior = lateral_prior(task.vertical, task.proportions, pairs.spacing if pairs else 5 * size)
+        pairs = pairs.select(np.hypot(*pairs.offsets.T) > CLOSEST * pairs.spacing) or None
+    spacing = pairs.spacing if pairs else 5 * float(np.sqrt(task.cell.prod()))
+    prior = lateral_prior(task.vertical, task.proportions, spacing)
     if task.keep_contacts and task.vertical is not None:
         contacts = np.maximum(task.vertical + task.vertical.T, 0.0)
         prior = prior._replace(contacts=contacts, category_spread=0.0, contact_spread=0.0)
-
-    def fit(pairs: Neighbours, cells: float) -> Lateral:
-        floored = prior._replace(shortest=cells * size)
-        return fit_lateral(
-            pairs,
-            task.proportions,
-            floored,
-            azimuth=task.azimuth,
-            ratio=task.ratio,
-            broad=task.broad,
-        )
-
-    is_map = task.site.logs is None
-    least = CELLS_ON_MAPS if is_map else CELLS_IN_LOGS
-    if not pairs:
-        found, pairs = _floored(assumed(prior, task.ratio), task, cell, least), None
-    elif is_map and pairs.spacing < 1.5 * size:
-        found = fit(pairs, 0.3)  # the samples are as close as the cells
+    if task.trend is not None:
+        azimuth, ratio = task.trend.grain
+        prior = prior._replace(ratio=ratio ** (np.cos(2 * np.radians(azimuth - task.azimuth)) / 2))
+    if pairs is None:
+        found = assumed(prior, task.ratio)
     else:
-        if is_map and task.trend is not None and task.ratio is None:
-            # What the local proportions leave has the map's grain, unless it shows another.
-            strike, dip = fit(replace(pairs, expected=None), 1.0).lengths
-            prior = prior._replace(ratio=dip / strike)
-        found = fit(pairs, 1.0)
-        trusted = found.resolved and (is_map or task.trend is None)
-        if trusted:
-            least = 0.0 if found.spread < SHARP and not found.share else least / 2
-        elif task.trend is None:
-            # Here the chain alone spreads each datum, so it may not outreach what the pairs allow.
-            allowed = np.sqrt(found.lengths.prod()) * np.exp(2 * found.spread)
-            least = float(np.clip(max(allowed, pairs.spacing / 3) / size, FEWEST_CELLS, least))
-        if np.sqrt(found.lengths.prod()) * slope_share(found.share, found.scale) < least * size:
-            found = fit(pairs, least)
-        floored = _floored(found, task, cell, least)
-        kept = bool((floored.lengths < 1.25 * found.lengths).all())
-        found = floored._replace(resolved=found.resolved and kept)
+        given = {"azimuth": task.azimuth, "ratio": task.ratio, "broad": task.broad}
+        found = fit_lateral(pairs, task.proportions, prior, **given)  # type: ignore[arg-type]
+    if os.environ.get("V"):
+        print(
+            "   lat",
+            "trend" if task.trend else "stat",
+            "spacing",
+            round(spacing),
+            "prior",
+            round(prior.length),
+            "len",
+            found.lengths.round(),
+            "share",
+            round(found.share, 2),
+            round(found.scale, 1),
+            "spread",
+            round(found.spread, 2),
+            found.resolved,
+            "cell",
+            task.cell,
+        )
     _tell(found, task, pairs, notes)
     return found
-
-
-def _floored(found: Lateral, task: LateralTask, cell: FloatArray, cells: float) -> Lateral:
-    lengths = found.lengths * max(1.0, (cells * cell / found.lengths).max())
-    if task.ratio is None:
-        lengths = np.maximum(found.lengths, cells * cell)
-    own = task.proportions / found.contacts.sum(axis=1)
-    shortest = cells / 2 * (cell / lengths).max()
-    if task.keep_contacts or own.min() >= shortest:
-        return found._replace(lengths=lengths)
-    contacts = with_lengths(found.contacts, np.maximum(own, shortest), task.proportions)
-    return found._replace(contacts=contacts / contacts.sum(), lengths=lengths / contacts.sum())
 
 
 def _tell(found: Lateral, task: LateralTask, pairs: Neighbours | None, notes: Notes) -> None:

@@ -41,10 +41,12 @@ def resolve_model(
     azimuth: float | None,
     cell: Sequence[float],
     trend: Trend | None,
+    turns: bool = True,
 ) -> ModelSettings:
     """The settings with every choice written out. Resolving them again changes nothing.
 
-    With no `azimuth`, bodies are round in plan. `vertical` stays None for a map.
+    With no `azimuth`, bodies are round in plan. `vertical` stays None for a map. Without
+    `turns`, the azimuth is the user's and no realization departs from it.
     """
     settings, categories = _opened(settings), site.categories
     _check_origin(settings, site, azimuth, notes)
@@ -83,6 +85,7 @@ def resolve_model(
         cell,
         settings,
         notes,
+        turns,
     )
     update: dict[str, Any] = {"proportions": named, "background": categories.names[background]}
     for name in tables:

@@ -17,7 +17,6 @@ from geomarkov.data.types import FloatArray, ShareArray
 from geomarkov.prepare.trend.rasters import Source
 from geomarkov.project.maps import PriorMapSettings
 from geomarkov.trend.choices import is_better
-from geomarkov.trend.contacts import Units
 from geomarkov.trend.covariates import Refinement
 from geomarkov.trend.evidence import Places
 from geomarkov.trend.forest import Forest
@@ -26,20 +25,18 @@ from geomarkov.trend.kriging import Kriging
 from geomarkov.trend.lattice import blocks, on_grid
 from geomarkov.trend.mixture import Learner
 from geomarkov.trend.profiles import Overall, Profile
-from geomarkov.trend.reach import draw_to_data, held_out_reach
+from geomarkov.trend.reach import draw_to_data
 
 if TYPE_CHECKING:
     from geomarkov.prepare.maps.prior import PriorMap, Updating
 
 FEWEST_COVERED = 5  # holes or samples at which the covariates have values
-PIXELS_APART = 1.5  # cells; closer samples are a raster, whose gaps the chain fills
 
 _KINDS: dict[type, str] = {
     Overall: "the overall proportions",
     Profile: "site-wide profiles",
     Kernel: "averages of nearby data",
     Kriging: "kriging",
-    Units: "contact surfaces",
     Forest: "randomised trees",
 }
 
@@ -159,28 +156,11 @@ class Learnt:
             )
         return local
 
-    def attach(
-        self, local: ShareArray, site: Site, grid: Grid, reach: float | None, notes: Notes
-    ) -> float:
-        """Draw `local` to the data, in place. Returns the reach, which is chosen if it is None."""
-        learner, spacing = self.learner, site.spacing or 0.0
-        if reach is None and grid.is_map and spacing < PIXELS_APART * max(grid.cell[:2]):
-            reach = 0.0
-        elif reach is None:
-            places = learner.trial.places
-            expected = self.at(places) if self.sources or self.maps else places.get(learner)
-            reach = float(
-                f"{held_out_reach(learner, expected, float(grid.vertical == 'depth')):.2g}"
-            )
-            if reach:
-                notes.say(
-                    f"A datum's own category fades into the local proportions over {reach:g} "
-                    f"{site.unit}, as held-out data bear no more. To let it reach as far as the "
-                    "bodies do, set local_proportions.reach = 0."
-                )
-        if reach:
-            draw_to_data(local, grid, condition(flattened(site, grid), grid), learner.search, reach)
-        return reach
+    def attach(self, local: ShareArray, site: Site, grid: Grid, reach: float) -> None:
+        """Draw `local` to the data, in place."""
+        draw_to_data(
+            local, grid, condition(flattened(site, grid), grid), self.learner.search, reach
+        )
 
     def _updated(self, shares: FloatArray, places: Places) -> FloatArray:
         for one in self.maps:

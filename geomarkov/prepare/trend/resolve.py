@@ -9,6 +9,7 @@ import numpy as np
 from geomarkov.data.grid import Grid
 from geomarkov.data.ground import interpolate_ground
 from geomarkov.data.messages import InputError, Notes, listing
+from geomarkov.data.reshape import flatten
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, ShareArray
 from geomarkov.prepare.trend.learnt import Learnt
@@ -44,10 +45,17 @@ class TrendStudy:
     site: Site
     settings: LocalSettings
     prior: "PriorMap | None" = None
+    grain: tuple[float, float] | None = None  # a unit takes that of the whole site
 
     @cached_property
     def learner(self) -> Learner:
-        return Learner(gather(self.site))
+        return Learner(gather(self.site), self.grain)
+
+    @property
+    def by_level(self) -> Trend:
+        """The site-wide profile at the data, which is quick to learn."""
+        samples, places = trend_places(self.site, self.learner.evidence)
+        return Trend(samples, places.get(self.learner.site_wide))
 
     @cached_property
     def choice(self) -> _Choice:
@@ -86,8 +94,8 @@ def resolve_local(
     local = None
     if choice.learnt is not None:
         local = choice.learnt.on_grid(grid, _ground(site, grid), notes)
-        reach = choice.learnt.attach(local, site, grid, settings.reach, notes)
-        settings = settings.model_copy(update={"reach": reach})
+        if settings.reach:
+            choice.learnt.attach(local, site, grid, settings.reach)
     elif choice.given is not None:
         local = _given_on_grid(choice.given, grid, _ground(site, grid), notes)
     if choice.learnt is None:
@@ -98,6 +106,18 @@ def resolve_local(
     if trend is not None and local is not None:
         trend = replace(trend, overall=mean_shares(local, grid))
     return settings.model_copy(update={"source": choice.source}), local, trend
+
+
+def flat_local(
+    study: TrendStudy, grid: Grid, notes: Notes
+) -> tuple[LocalSettings, ShareArray | None, Trend | None]:
+    """As `resolve_local`, with the trend's samples in the grid's `up` coordinate."""
+    settings, shares, trend = resolve_local(study, grid, notes)
+    if trend is not None and study.site.logs is not None:
+        samples = trend.samples
+        points = flatten(samples.points, study.site.logs.collars[samples.group], grid)
+        trend = replace(trend, samples=replace(samples, points=points))
+    return settings, shares, trend
 
 
 def choose_vertical(study: TrendStudy, notes: Notes) -> Literal["elevation", "depth"]:
@@ -176,7 +196,8 @@ def _learnt(study: TrendStudy) -> _Choice:
     )
     choice.notes.say(learnt.description())
     samples, places = trend_places(site, learner.evidence)
-    choice.learnt, choice.trend = learnt, Trend(samples, learnt.at(places))
+    grain, by_level = (learner.search.azimuth, learner.search.ratio), places.get(learner.site_wide)
+    choice.learnt, choice.trend = learnt, Trend(samples, learnt.at(places), None, grain, by_level)
     return choice
 
 

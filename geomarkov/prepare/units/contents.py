@@ -37,7 +37,12 @@ class _Room:
 
 
 def fill_units(
-    sequence: Sequence, strata: Strata, study: TrendStudy, whole: FitInputs, free: BoolArray, notes: Notes
+    sequence: Sequence,
+    strata: Strata,
+    study: TrendStudy,
+    whole: FitInputs,
+    free: BoolArray,
+    notes: Notes,
 ) -> tuple[dict[str, UnitSettings], Strata, list[Domain]]:
     """The units resolved, their surfaces kept to the cells that are simulated, and their domains."""
     strata, room = _bounded(strata, study.learner.evidence.spacing)
@@ -125,16 +130,25 @@ class _Inside:
             self.notes.say(f"{share:.1%} of it is exceptions: {listing(names[exceptions])}.")
         # Seams lie near the top of bedrock and corestones near the base of what is weathered.
         follows = unit.layers or (
-            "grid" if len(own) > 1 else "base" if amounts[lower].sum() > amounts[higher].sum() else "top"
+            "grid"
+            if len(own) > 1
+            else "base"
+            if amounts[lower].sum() > amounts[higher].sum()
+            else "top"
         )
         site, grid, seat = self._seated(follows, only=exceptions if len(own) == 1 else None)
         if not grid.active_cells or site.logs is None or len(np.unique(site.logs.category)) < 2:
             return unit, plain
         site = with_categories(site, kept)
-        source = unit.local_proportions or ("none" if self.study.settings.source == "none" else "auto")
+        source = unit.local_proportions or (
+            "none" if self.study.settings.source == "none" else "auto"
+        )
         covariates = self.study.settings.covariates if follows == "grid" else ()
-        settings = LocalSettings(source=source, covariates=covariates, reach=self.study.settings.reach)
-        study = TrendStudy(site, settings, grain=self.study.grain)
+        settings = LocalSettings(
+            source=source, covariates=covariates, reach=self.study.settings.reach
+        )
+        search = self.study.learner.search
+        study = TrendStudy(site, settings, grain=(search.azimuth, search.ratio))
         resolved, local, trend = flat_local(study, grid, self.notes)
         flat = flattened(site, grid)
         data = condition(flat, grid)
@@ -143,7 +157,9 @@ class _Inside:
         inputs = replace(self.whole, site=flat, grid=grid, data=data, local=local, trend=trend)
         model, problem = fitted(unit.model, inputs, self.notes, allowed)
         chosen = {"layers": follows, "local_proportions": resolved.source, "model": model}
-        return unit.model_copy(update=chosen), Domain(grid.active, kept, filling, problem, model, seat)
+        return unit.model_copy(update=chosen), Domain(
+            grid.active, kept, filling, problem, model, seat
+        )
 
     def _seated(self, follows: Follows, only: IntArray | None) -> tuple[Site, Grid, Seat]:
         """The unit's own grid, and its logs as that grid takes them.
@@ -170,7 +186,9 @@ class _Inside:
         anchor = np.where(column >= 0, anchor, np.nan if grid.stretch is not None else beyond)
         logs = logs.select(np.isfinite(anchor[logs.hole]))
         shift = anchor[logs.hole, None] * (0, 0, 1)
-        logs = replace(logs, collars=collars * (1, 1, 0), top=logs.top - shift, bottom=logs.bottom - shift)
+        logs = replace(
+            logs, collars=collars * (1, 1, 0), top=logs.top - shift, bottom=logs.bottom - shift
+        )
         thickest = room.thickest[index] * plan
         if only is not None and len(only):
             odd = logs.select(np.isin(logs.category, only))
@@ -179,8 +197,14 @@ class _Inside:
         layers = max(int(thickest.max()), 1)
         active = (np.arange(layers)[:, None, None] < thickest)[:: 1 if side else -1]
         first = 0 if side else -layers
-        own = Grid(grid.frame, grid.cell, first * height, active.copy(), ground=np.zeros(plan.shape))
-        return replace(self.site, logs=logs if len(logs) else None), own, Seat(index, follows, first)
+        own = Grid(
+            grid.frame, grid.cell, first * height, active.copy(), ground=np.zeros(plan.shape)
+        )
+        return (
+            replace(self.site, logs=logs if len(logs) else None),
+            own,
+            Seat(index, follows, first),
+        )
 
 
 def _where_logged(site: Site, grid: Grid, higher: BoolArray, lower: BoolArray) -> BoolArray:
@@ -190,4 +214,6 @@ def _where_logged(site: Site, grid: Grid, higher: BoolArray, lower: BoolArray) -
     np.minimum.at(deepest, site.logs.category, site.logs.bottom[:, 2])
     np.maximum.at(highest, site.logs.category, site.logs.top[:, 2])
     edges = grid.edges[:, None]
-    return ~((higher & ~lower & (edges[1:] <= deepest)) | (lower & ~higher & (edges[:-1] >= highest)))
+    return ~(
+        (higher & ~lower & (edges[1:] <= deepest)) | (lower & ~higher & (edges[:-1] >= highest))
+    )

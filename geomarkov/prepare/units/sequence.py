@@ -12,8 +12,14 @@ from geomarkov.data.types import BoolArray, IntArray
 from geomarkov.project.model import ModelSettings
 from geomarkov.project.schema import Project
 from geomarkov.project.units import UnitSettings
-from geomarkov.stats.order import Picks, find_sequence, pairs_by_hole, pick, units_of_intervals
-from geomarkov.stats.order import stacking_order
+from geomarkov.stats.order import (
+    Picks,
+    find_sequence,
+    pairs_by_hole,
+    pick,
+    stacking_order,
+    units_of_intervals,
+)
 from geomarkov.trend.evidence import clusters
 
 
@@ -42,7 +48,9 @@ def sequence_of(
 
 def _check(project: Project, site: Site) -> None:
     if site.logs is None:
-        raise InputError("Stratigraphic units need borehole logs. Remove [units] and [stratigraphy].")
+        raise InputError(
+            "Stratigraphic units need borehole logs. Remove [units] and [stratigraphy]."
+        )
     if project.stratigraphy.source == "none":
         raise InputError('stratigraphy.source is "none", so remove either that or [units].')
     if len(project.units) == 1:
@@ -52,7 +60,9 @@ def _check(project: Project, site: Site) -> None:
             "Each unit has a model of its own. Move the keys of [model] to [units.NAME.model]."
         )
     if project.start is not None or project.local_proportions.rasters:
-        raise InputError("Units take neither a start raster nor rasters of proportions. Remove one.")
+        raise InputError(
+            "Units take neither a start raster nor rasters of proportions. Remove one."
+        )
     if project.units:
         name, last = list(project.units.items())[-1]
         if last.base is not None or last.roughness or last.erosive or last.layers == "base":
@@ -62,7 +72,9 @@ def _check(project: Project, site: Site) -> None:
 def _leaves_room(project: Project) -> bool:
     """Whether the user has left the geology open. A model or zones already describe it."""
     tables: list[Any] = [getattr(project, method.name) for method in project.methods()]
-    names_categories = any(one and isinstance(one, dict) for t in tables for one in vars(t).values())
+    names_categories = any(
+        one and isinstance(one, dict) for t in tables for one in vars(t).values()
+    )
     local = project.local_proportions
     return not (
         project.model != ModelSettings()

@@ -18,7 +18,6 @@ from geomarkov.stats.order import Picks
 from geomarkov.trend.neighbours import Search
 
 
-
 def lay_surfaces(
     sequence: Sequence, grid: Grid, terrain: Terrain, grain: Search, notes: Notes
 ) -> tuple[Sequence, Strata]:
@@ -31,7 +30,9 @@ def lay_surfaces(
         if unit.base is None:
             logged = _logged(picks, index, name, eroded)
             roughness = _roughness(logged, unit, grain)
-            units[name] = unit.model_copy(update={"roughness": RoughnessSettings(**roughness._asdict())})
+            units[name] = unit.model_copy(
+                update={"roughness": RoughnessSettings(**roughness._asdict())}
+            )
             model = fit_thickness(logged, roughness)
             fields.append(ThicknessField.on(model, grid, grain.evidence.spacing))
             bounds.append(_bounds(picks, index, grid))
@@ -39,7 +40,9 @@ def lay_surfaces(
         else:
             base = terrain.surface(unit.base, grid, f"units.{name}.base", notes)
             column = grid.column_at(picks.position[index])
-            level = np.minimum(base.ravel()[column], picks.upper[index - 1] if index else picks.ground)
+            level = np.minimum(
+                base.ravel()[column], picks.upper[index - 1] if index else picks.ground
+            )
             for end in (picks.upper, picks.lower):
                 end[index, column >= 0] = level[column >= 0]
                 np.minimum(end[index:], end[index], out=end[index:], where=column >= 0)

@@ -1,6 +1,6 @@
 """The `tsim` method made ready for a problem: cokriging of the data, the path, and quenching."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -36,7 +36,9 @@ class Tsim:
     group = 1
 
     @classmethod
-    def of(cls, problem: Problem, options: Options, *, simulate: bool) -> Self:
+    def of(
+        cls, problem: Problem, options: Options, *, simulate: bool, means: ShareArray | None = None
+    ) -> Self:
         grid, data, turned = problem.grid, problem.conditioning, problem.turned
         part = grid.active.astype(np.uint8) if turned is None else turned.part * grid.active
         part.ravel()[data.cells] = 0
@@ -48,7 +50,8 @@ class Tsim:
             for label, model in enumerate(models, 1)
             if (part == label).any()
         }
-        means = _means(problem, part, targets, options.neighbours)
+        if means is None:
+            means = _means(problem, part, targets, options.neighbours)
         paths = {}
         if simulate and targets:
             commonest = max(targets, key=lambda label: np.count_nonzero(part == label))
@@ -57,6 +60,11 @@ class Tsim:
             paths = {n: path_for(passes, one.model, *search) for n, one in targets.items()}
         quenches = _quenches(problem, part, means, targets) if options.sweeps and targets else []
         return cls(options, part, means, paths, quenches)
+
+    def redrawn(self, problem: Problem, change: Callable[[ShareArray, int], ShareArray]) -> Self:
+        """All realizations share the cokriging of the data, which is the slow part."""
+        means = change(self.means[:-SPARE_ROWS], SPARE_ROWS)
+        return self.of(problem, self.options, simulate=bool(self.paths), means=means)
 
     def fill(self, cells: CellArray, seed: int, first: int, threads: int = 1) -> None:
         with _spread(threads) as spread:

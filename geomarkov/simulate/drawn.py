@@ -1,0 +1,106 @@
+"""What a realization draws before its cells: a model, and local proportions."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numba import njit
+from scipy.special import ndtr, ndtri
+
+from geomarkov.data.grid import Grid
+from geomarkov.data.kernel import kernel
+from geomarkov.data.types import FloatArray, ShareArray
+from geomarkov.simulate import lanes
+from geomarkov.simulate.lanes import Table
+
+STEPS, WIDEST = 4096, 6.0  # of the tables of the normal distribution
+_SCORES = ndtri(np.clip(np.arange(STEPS + 1) / STEPS, 1e-300, 1)).clip(-99, 99).astype(np.float32)
+_CHANCES = np.r_[0, ndtr(np.linspace(-WIDEST, WIDEST, STEPS + 1))[1:-1], 1].astype(np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Belts:
+    """Smooth random departures from the local proportions, whose mean is nil.
+
+    Each category takes its share of what the earlier ones leave. That share's normal score is
+    moved by a Gaussian field, and sharpened by just as much as keeps its mean (a probit model).
+    So what is certain or impossible stays so.
+    """
+
+    fields: Table  # (categories − 1, cells)
+    weight: float  # of the fields in the scores
+
+    @classmethod
+    def drawn(
+        cls,
+        grid: Grid,
+        categories: int,
+        share: float,
+        lengths: tuple[float, float, float],
+        random: np.random.Generator,
+    ) -> Self:
+        """`share` is of the variance of an even chance. `lengths` are along strike, dip and up."""
+        strike, dip, up = map(_smoother, grid.shape[::-1], np.divide(lengths, grid.cell))
+        nodes = (categories - 1, up.shape[1], dip.shape[1], strike.shape[1])
+        plans = dip @ (random.standard_normal(nodes, dtype=np.float32) @ strike.T)
+        fields = up @ plans.reshape(*nodes[:2], -1)
+        return cls(fields.reshape(categories - 1, -1), float(np.sqrt(np.sin(np.pi * share / 2))))
+
+    def moved(self, shares: ShareArray, spare: int = 0) -> ShareArray:
+        """Shares (cells, K), or one row for all, with `spare` rows of zeros added."""
+        cells, categories = self.fields.shape[1], shares.shape[-1]
+        result = np.zeros((cells + spare, categories), dtype=np.float32)
+        rows = np.ascontiguousarray(shares.reshape(-1, categories), dtype=np.float32)
+        _move(rows, self.fields, np.float32(self.weight), _SCORES, _CHANCES, result)
+        return result
+
+
+def _smoother(count: int, length: float) -> Table:
+    """(cells, nodes): white noise at the nodes becomes a field with correlation exp(−(h/length)²)."""
+    width = max(length, 1.0) / 2
+    nodes = np.arange(-2 * width, count + 2 * width, 1.5 * width)
+    weights = np.exp(-(((np.arange(count)[:, None] - nodes) / width) ** 2) / 2)
+    weights[weights < 1e-6] = 0
+    return (weights / np.linalg.norm(weights, axis=1, keepdims=True)).astype(np.float32)
+
+
+@njit(inline="always")
+def _looked_up(table: Table, position: np.float32) -> np.float32:
+    return lanes.peek(
+        table, np.int32(min(max(position, np.float32(0)), np.float32(STEPS)) + np.float32(0.5))
+    )
+
+
+@kernel(fastmath=True, error_model="numpy")
+def _move(
+    shares: Table, fields: Table, weight: np.float32, scores: Table, chances: Table, result: Table
+) -> None:
+    sticks, cells = fields.shape
+    steps, stretch = np.float32(STEPS), np.float32(STEPS / (2 * WIDEST * np.sqrt(1 - weight**2)))
+    for cell in range(cells):
+        row, left, kept = cell if len(shares) >= cells else 0, np.float32(1), np.float32(1)
+        for k in range(sticks):
+            score = _looked_up(scores, steps * shares[row, k] / max(left, np.float32(1e-6)))
+            moved = (score + weight * fields[k, cell]) * stretch + steps * np.float32(0.5)
+            result[cell, k] = kept * _looked_up(chances, moved)
+            left -= shares[row, k]
+            kept -= result[cell, k]
+        result[cell, sticks] = kept
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """How one realization's proportions differ from those that all share."""
+
+    factors: FloatArray | None  # on each category
+    belts: Belts | None
+
+    def applied(self, shares: ShareArray, spare: int = 0) -> ShareArray:
+        """Shares (cells, K), or one row for all, with `spare` rows of zeros added."""
+        shares = shares.reshape(-1, shares.shape[-1])
+        if self.factors is not None:
+            shares = shares * self.factors.astype(np.float32)
+            shares /= np.maximum(shares @ np.ones(len(self.factors), np.float32), 1e-30)[:, None]
+        if self.belts is not None:
+            return self.belts.moved(shares, spare)
+        return np.pad(shares, ((0, spare), (0, 0)))
