@@ -5,7 +5,7 @@ import numpy as np
 from geomarkov.data.conditioning import NO_SOURCE, Conditioning
 from geomarkov.data.types import BoolArray, IntArray
 
-SAMPLE = 20_000
+SAMPLE = 12_000
 
 
 def even_sample(wanted: BoolArray) -> IntArray:

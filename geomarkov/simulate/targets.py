@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geomarkov.data.conditioning import Conditioning
+from geomarkov.data.kernel import kernel
 from geomarkov.data.types import BoolArray, FloatArray, IntArray, ShareArray
 from geomarkov.simulate.covariance import CellModel
 from geomarkov.simulate.support import even_sample, logged_weight
@@ -73,7 +74,8 @@ def local_targets(
     lags: IntArray | None = None,
 ) -> Targets:
     """mean[m(x) m(x+h)ᵀ] + (diag(p) − mean[m mᵀ]) T(h), with the model's bed thicknesses."""
-    sample = _Sample(local.reshape(-1, local.shape[-1]), active, even_sample(wanted))
+    shares = np.ascontiguousarray(local.reshape(-1, local.shape[-1]), dtype=np.float32)
+    sample = _Sample(shares, np.ascontiguousarray(active), even_sample(wanted))
     even = np.full(len(sample.cells), 1 / len(sample.cells))
     beds = None
     if model.shape[0] > 1:
@@ -86,9 +88,8 @@ def local_targets(
     if lags is None:
         lags = choose_lags(model)
         lags = lags[lags[:, 0] < 2]  # longer ones would shift the trend's layers
-    joint = np.array([sample.joint(lag, even) for lag in lags]).reshape(-1, *[local.shape[-1]] * 2)
     unexplained = sample.unexplained(even)
-    joint = joint + unexplained @ model.transition(lags)
+    joint = sample.joint(lags, even) + unexplained @ model.transition(lags)
     if beds is not None:
         # The lags that slant through one layer must agree with the one that goes straight up.
         slant = np.where(lags[:, 0] == 1, model.closeness(lags * (0, 1, 1)), 0)
@@ -105,19 +106,38 @@ class _Sample:
     cells: IntArray
 
     def joint(self, lag: IntArray, weight: FloatArray) -> FloatArray:
-        """mean[m(x) m(x + lag)ᵀ]."""
-        shape = self.active.shape
-        paired = np.ones(len(self.cells), dtype=bool)
-        for index, step, size in zip(np.unravel_index(self.cells, shape), lag, shape, strict=True):
-            paired &= (index >= -step) & (index < size - step)
-        heads = np.where(paired, self.cells + lag @ (shape[1] * shape[2], shape[2], 1), self.cells)
-        weight = (weight * (paired & self.active.ravel()[heads])).astype(np.float32)
-        tails = self.local.take(self.cells, axis=0) * weight[:, None]
-        return (tails.T @ self.local.take(heads, axis=0)) / max(float(weight.sum()), 1e-30)
+        """mean[m(x) m(x + lag)ᵀ], for lags [..., 3]."""
+        lags = np.array(lag, ndmin=2, dtype=np.int64)
+        return _pair_means(self.local, self.active, self.cells, weight, lags).reshape(
+            *np.shape(lag)[:-1], *[self.local.shape[1]] * 2
+        )
 
     def unexplained(self, weight: FloatArray) -> FloatArray:
         both = self.joint(0 * UP, weight).astype(np.float64)
         return np.diag(both.sum(axis=1)) - both
+
+
+@kernel(fastmath=True)
+def _pair_means(
+    local: ShareArray, active: BoolArray, cells: IntArray, weight: FloatArray, lags: IntArray
+) -> FloatArray:
+    layers, rows, columns = active.shape
+    count = local.shape[1]
+    sums, totals = np.zeros((len(lags), count, count)), np.full(len(lags), 1e-30)
+    for index, tail in enumerate(cells):
+        layer, row, column = tail // (rows * columns), tail // columns % rows, tail % columns
+        for lag in range(len(lags)):
+            z, y, x = layer + lags[lag, 0], row + lags[lag, 1], column + lags[lag, 2]
+            if 0 <= z < layers and 0 <= y < rows and 0 <= x < columns and active[z, y, x]:
+                head = (z * rows + y) * columns + x
+                totals[lag] += weight[index]
+                for j in range(count):
+                    share = weight[index] * local[tail, j]
+                    for k in range(count):
+                        sums[lag, j, k] += share * local[head, k]
+    for lag in range(len(lags)):
+        sums[lag] /= totals[lag]
+    return sums
 
 
 def _off_diagonal(matrices: FloatArray) -> FloatArray:

@@ -16,10 +16,11 @@ from geomarkov.prepare.limits import check_grid
 from geomarkov.project.grid import GridSettings
 
 FEWEST_CELLS = 200_000
-# Dense data get more cells, up to this many, until two fit in a hole spacing and in a bed.
+# Logs get as many cells as put these many in a hole spacing and in a typical bed, up to a limit.
+CELLS_A_SPACING, CELLS_A_BED = 5.0, 2.5
 import os
-
-MOST_DEFAULT_CELLS = float(os.environ.get("MOST", 400_000))
+MOST_FOR_LOGS = float(os.environ.get("MOST", 1_400_000))
+CELLS_A_SAMPLE, MOST_FOR_MAPS = 2.0, 400_000
 # Arrays span the whole rectangle, of which --within may leave very little active.
 MOST_IN_THE_BOX = 20_000_000
 Cell = tuple[float, float, float]
@@ -151,21 +152,22 @@ def _bed(site: Site, thickness: float) -> float:
 def _default(
     settings: GridSettings, plan: Plan, flat: bool, site: Site, terrain: Terrain, notes: Notes
 ) -> Grid:
-    """Square cells that resolve the hole spacing and the beds about equally well."""
+    """Square cells that resolve the hole spacing and the beds, or fall equally short of both."""
     section = terrain.line is not None
     extent = plan.size[0] if section else math.sqrt(plan.covered)
     # Neither a cluster nor a lone hole should decide the cells of the whole site.
     even = extent / max(len(site.positions), 1) ** (1 if section else 0.5)
     spacing = float(np.clip(site.spacing or even, even / 3, extent / 4))
+    spacing /= CELLS_A_SAMPLE if flat else CELLS_A_SPACING
     bed, dimensions, volume = 1.0, 2, plan.covered / spacing**2
     if not flat:
         size = extent / 60
         coarse = _plan_grid(plan, (size, size, 1.0), site)
         thickness = span_of(coarse, settings, site, terrain, Notes()).thickness
-        bed = min(_bed(site, thickness), thickness / 4)
+        bed = min(_bed(site, thickness), thickness / 4) / CELLS_A_BED
         dimensions = 2 if section else 3
         volume = (extent / spacing if section else volume) * thickness / bed
-    cells = float(np.clip(volume * 2**dimensions, FEWEST_CELLS, MOST_DEFAULT_CELLS))
+    cells = float(np.clip(volume, FEWEST_CELLS, MOST_FOR_MAPS if flat else MOST_FOR_LOGS))
     affordable = MOST_IN_THE_BOX * plan.covered / (plan.size[0] * plan.size[1])
     share = (volume / min(cells, affordable)) ** (1 / dimensions)
     while True:
