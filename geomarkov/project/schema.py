@@ -91,6 +91,10 @@ class _Tables(ProjectTable):
     def changed(self, **tables: Any) -> Self:
         return self.model_copy(update=tables)
 
+    def without_units(self) -> Self:
+        """For whoever asks for the one model of the whole site."""
+        return self.changed(units={}, stratigraphy=StratigraphySettings(source="none"))
+
     def methods(self) -> list[Method]:
         """The one that simulates, then the one that finishes, if any."""
         return [METHODS[self.method], *([FINISHES[self.finish]] if self.finish else [])]

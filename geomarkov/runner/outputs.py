@@ -12,6 +12,7 @@ from geomarkov.data.messages import Notes
 from geomarkov.io import cells as archive
 from geomarkov.io.atomic import write_text
 from geomarkov.io.stored import FORMAT, StoredRun
+from geomarkov.prepare.simulators import DrawnModels
 from geomarkov.prepare.steps import RunPlan
 from geomarkov.project.text import project_text
 from geomarkov.runner.engine import in_threads
@@ -23,6 +24,7 @@ from geomarkov.runner.rasters import (
     thickness_file,
     write_plans,
 )
+from geomarkov.runner.unit_maps import unit_rows, write_unit_maps
 from geomarkov.simulate.combined import Finished
 from geomarkov.simulate.interface import Simulator
 
@@ -62,6 +64,7 @@ def summary_of(prepared: RunPlan, shares: list[list[float]], notes: Notes) -> di
             )
         ],
         **({"plan_entropy": PLAN_ENTROPY} if is_block else {}),
+        **({"units": unit_rows(prepared)} if project.units else {}),
         "shares": shares,
     }
 
@@ -71,6 +74,8 @@ def write_summaries(
 ) -> None:
     """All but the realizations, into `stage`. `result` has its counts, grid and site at hand."""
     text = project_text(prepared.project.changed(version=__version__), result.folder)
+    if prepared.strata is not None:  # first, since sections and the report draw them
+        write_unit_maps(stage, prepared, encoder.tiffs)
     jobs: list[Callable[[], None]] = [
         partial(_write_documents, stage, result, prepared, text, encoder),
         partial(archive.save_arrays, stage / "cells" / "counts.npz", counts=result.counts),
@@ -101,6 +106,8 @@ def write_convergence(path: Path, prepared: RunPlan, simulator: Simulator) -> No
     from geomarkov.simulate.anneal.trace import trajectories
 
     project, before = prepared.project, None
+    if isinstance(simulator, DrawnModels):
+        simulator = simulator.usual
     if isinstance(simulator, Finished):
         before = simulator.start if project.methods()[-1].converges else None
         simulator = simulator.finish if before else simulator.start
@@ -124,7 +131,13 @@ def _write_documents(
         from geomarkov.runner.map_outputs import write_map_extras
 
         write_map_extras(stage, result, project.output, encoder, prepared.prior)
-    one_model = not (project.zones or project.orientation or project.draw_models or project.start)
+    one_model = not (
+        project.zones
+        or project.units
+        or project.orientation
+        or project.draw_models
+        or project.start
+    )
     comparison = Comparison.of(problem.site, problem.grid, problem.model, problem.local, result)
     save_matrices(stage, comparison.matrices(), problem.model.proportions)
     write_report(stage / "report.html", result, comparison, text, one_model=one_model)

@@ -25,7 +25,10 @@ def add_overview(prepared: RunPlan, notes: Notes) -> None:
     if not grid.is_map:
         notes.fact("Layers", LAYERS[grid.vertical])
     other = "stationary" if prepared.problem.local is None else "local, as the data state them"
-    notes.fact("Proportions", PROPORTIONS.get(project.local_proportions.source, other))
+    if project.units:
+        notes.fact("Units", " over ".join(project.units))
+    else:
+        notes.fact("Proportions", PROPORTIONS.get(project.local_proportions.source, other))
     if bodies := _bodies_text(prepared):
         notes.fact("Bodies", bodies)
     count = f"{project.realizations:,} realization{'s' * (project.realizations != 1)}"
@@ -43,7 +46,10 @@ def _grid_text(grid: Grid, unit: str, is_section: bool) -> str:
 def _bodies_text(prepared: RunPlan) -> str:
     """The range of mean lengths over the categories, in every part that has a model."""
     grid, unit = prepared.problem.grid, prepared.site.unit
-    models = [part.problem.model for part in prepared.parts if part.problem is not None]
+    # A unit of one category has a model only for its exceptions.
+    plain = [name for name, one in prepared.project.units.items() if len(one.categories or ()) < 2]
+    parts = [part for part in prepared.parts if not (part.seat and part.name in plain)]
+    models = [part.problem.model for part in parts if part.problem is not None]
     phrases = []
     for axis, words in ((1, "along dip"), (0, "along strike"), (2, "thick")):
         if models and grid.shape[2 - axis] > 1:

@@ -161,9 +161,15 @@ def _fingerprint(prepared: RunPlan) -> str:
         prepared.site.positions,
     ]
     arrays += [problem.conditioning.cells, problem.conditioning.shares]
+    if prepared.strata is not None:
+        arrays += [prepared.strata.lowest, prepared.strata.highest]
     for part in prepared.parts:
         turned = part.problem.turned if part.problem else None
-        arrays += [part.cells, turned.part if turned else None]
+        arrays += [
+            part.cells,
+            part.problem.local if part.seat and part.problem else None,
+            turned.part if turned else None,
+        ]
         if turned:
             arrays.append(
                 np.array([model.transition(np.array(grid.cell)) for model in turned.models])

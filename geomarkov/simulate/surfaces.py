@@ -1,13 +1,13 @@
 """The bases of stratigraphic units, drawn anew in each realization."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 from scipy.fft import irfft2, next_fast_len, rfft2
 
 from geomarkov.data.grid import Grid
-from geomarkov.data.types import FloatArray, IntArray
+from geomarkov.data.types import FloatArray, IntArray, ShareArray
 from geomarkov.model.bounded import redraw
 from geomarkov.model.thickness import ThicknessModel
 from geomarkov.simulate.streams import generator
@@ -15,6 +15,7 @@ from geomarkov.simulate.streams import generator
 # The scale of the short-range variation, in hole spacings: it has died out at the next hole.
 SHORT_SCALE = 0.25
 MOST_COLUMNS = 4_000  # with holes, whose covariance matrix is inverted
+KEPT_VALUES = 25_000_000
 GIBBS_WORK = 1e7  # multiplications for one surface, which make 10 to 100 sweeps
 
 
@@ -115,23 +116,38 @@ class Strata:
     fields: tuple[ThicknessField | None, ...]  # None for a fixed base
     lowest: FloatArray  # that each base may be; in a column with a hole, what the hole allows
     highest: FloatArray
+    # The first draws are kept, since the maps of the units need them again.
+    _kept: dict[tuple[int, int], ShareArray] = field(default_factory=dict, init=False)
 
-    def draw(self, seed: int, number: int) -> FloatArray:
+    @property
+    def most_kept(self) -> int:
+        return max(KEPT_VALUES // self.lowest.size, 20)
+
+    def draw(self, seed: int, number: int) -> ShareArray:
         """The top of each unit. That of a unit which is absent is the top of the next."""
+        if (seed, number) in self._kept:
+            return self._kept[seed, number]
         ground, random = self.grid.ground, generator(seed, "surfaces", number)
         assert ground is not None
         tops = [ground]
-        for field, lowest, highest in zip(self.fields, self.lowest, self.highest, strict=True):
-            base = highest if field is None else tops[-1] - field.draw(ground, tops[-1], random)
+        for thickness, lowest, highest in zip(self.fields, self.lowest, self.highest, strict=True):
+            base = (
+                highest
+                if thickness is None
+                else tops[-1] - thickness.draw(ground, tops[-1], random)
+            )
             tops.append(np.minimum(np.clip(base, lowest, highest), tops[-1]))
-        return np.array(tops)
+        drawn = np.array(tops, dtype=np.float32)
+        if number < self.most_kept:
+            self._kept[seed, number] = drawn
+        return drawn
 
-    def layers_below(self, tops: FloatArray) -> IntArray:
+    def layers_below(self, tops: np.ndarray) -> IntArray:
         """[unit, dip, strike]: how many layers have their centre below its top, and then 0."""
         grid = self.grid
         up = grid.up_at(np.arange(tops[0].size).reshape(tops[0].shape), tops)
         count = np.clip(np.round((up - grid.bottom) / grid.cell[2]), 0, grid.shape[0]).astype(int)
         # A cell that the ground cuts belongs to the first unit that is present.
         ground = grid.shape[0] - grid.active[::-1].argmax(axis=0)
-        count = np.where(tops >= grid.ground, ground, np.minimum(count, ground))
+        count = np.where(tops >= tops[0], ground, np.minimum(count, ground))
         return np.concatenate([count, np.zeros_like(count[:1])])

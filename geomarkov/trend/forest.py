@@ -1,4 +1,4 @@
-"""A forest on position, elevation, depth, and ground level."""
+"""A forest on the position of samples."""
 
 from dataclasses import dataclass
 from functools import cached_property

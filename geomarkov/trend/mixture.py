@@ -123,8 +123,6 @@ class Learner:
             level = Level(self.search, self.unblurred, 0.0)
             members += [Kriging(level, self.overall, *c) for c in product((1.0, 3.0), (0.05, 0.5))]
             members += [Forest(self.search, Growth(0.3, *c)) for c in ((3, 0.5), (6, 3.0))]
-        elif not __import__("os").environ.get("NOF"):
-            members += [Forest(self.search, Growth(*c)) for c in ((10.0, 4, 10.0), (5.0, 8, 30.0))]
         mixture = self.mixed(members)
         # With few holes, the noise in many weights can cost more than the neighbours bring.
         if self.profiles and self.site_wide.parts.sum() <= mixture.parts.sum():

@@ -1,6 +1,5 @@
 """Local proportions drawn to the data, so that a datum counts no further than a given reach."""
 
-
 import numpy as np
 from scipy.fft import irfft2, next_fast_len, rfft2
 

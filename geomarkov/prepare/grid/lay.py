@@ -8,6 +8,7 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.rounding import round_down
 from geomarkov.data.site import Site
+from geomarkov.model.vertical import logging_step
 from geomarkov.prepare.grid.layers import Span, layered, span_of
 from geomarkov.prepare.grid.plan import Plan, default_margin, plan_of
 from geomarkov.prepare.grid.terrain import Terrain, extent_text
@@ -17,9 +18,7 @@ from geomarkov.project.grid import GridSettings
 
 FEWEST_CELLS = 200_000
 # Logs get as many cells as put these many in a hole spacing and in a typical bed, up to a limit.
-CELLS_A_SPACING, CELLS_A_BED = 5.0, 2.5
-import os
-MOST_FOR_LOGS = float(os.environ.get("MOST", 1_400_000))
+CELLS_A_SPACING, CELLS_A_BED, MOST_FOR_LOGS = 8.0, 6.0, 1_300_000
 CELLS_A_SAMPLE, MOST_FOR_MAPS = 2.0, 400_000
 # Arrays span the whole rectangle, of which --within may leave very little active.
 MOST_IN_THE_BOX = 20_000_000
@@ -169,15 +168,25 @@ def _default(
         volume = (extent / spacing if section else volume) * thickness / bed
     cells = float(np.clip(volume, FEWEST_CELLS, MOST_FOR_MAPS if flat else MOST_FOR_LOGS))
     affordable = MOST_IN_THE_BOX * plan.covered / (plan.size[0] * plan.size[1])
+    step = None if site.logs is None else logging_step(site.logs)
     share = (volume / min(cells, affordable)) ** (1 / dimensions)
     while True:
         size = round_down(share * spacing)
         height = round_down(share * bed * (share * spacing / size) ** (dimensions - 1))
-        cell = (size, size, 1.0 if flat else height)
+        cell = (size, size, 1.0 if flat else _in_step(height, step))
         grid = _built(settings, plan, cell, flat, site, terrain, Notes())
         if grid.active_cells >= FEWEST_CELLS or affordable < FEWEST_CELLS:
             return _built(settings, plan, cell, flat, site, terrain, notes)
         share *= max(grid.active_cells / FEWEST_CELLS, 0.2) ** (1 / dimensions) * 0.99
+
+
+def _in_step(height: float, step: float | None) -> float:
+    """Layers that cut across the readings of a log would split some beds and lose others."""
+    if step is None:
+        return height
+    return round(
+        step * round(height / step) if height > step / 2 else step / round(step / height), 6
+    )
 
 
 def _describe(grid: Grid, site: Site, notes: Notes) -> None:

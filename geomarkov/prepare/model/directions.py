@@ -38,6 +38,8 @@ from geomarkov.trend.at_data import Trend
 from geomarkov.trend.evidence import clusters, reading_step
 
 ACROSS: dict[AxisName, AxisName] = {"strike": "dip", "dip": "strike"}
+# In hole spacings. The error of an interpolation is correlated about as far as the next hole.
+BELT_LENGTH = 1.5
 WIDEST_SPREAD = 0.7  # of the logarithm of lateral lengths
 SHAPE_KEYS = ("shape", "ranges", "lags", "curves")
 
@@ -116,20 +118,9 @@ class Directions:
         expected = trend.expected if trend else np.tile(self.proportions, (len(samples), 1))
         if (found := fit_belts(samples, expected)) is None:
             return None
-        # What is not foretold at one hole is foretold little better at the next.
-        length = clusters(self.site.positions)[1]
+        length = BELT_LENGTH * clusters(self.site.positions)[1]
         share, thickness = (rounded(one, 2) for one in found)
-        import os
-
-        if os.environ.get("V"):
-            print("   belts", found, length)
-        if os.environ.get("NOBELT"):
-            return None
-        return BeltSettings(
-            share=share,
-            length=rounded(length * float(os.environ.get("BL", 1)), 2),
-            thickness=thickness,
-        )
+        return BeltSettings(share=share, length=rounded(length, 2), thickness=thickness)
 
     def _resolved(self, name: AxisName) -> tuple[DirectionSettings, FloatArray]:
         table, given = self.tables[name], self.givens[name]

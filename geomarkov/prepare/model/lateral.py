@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geomarkov.data.messages import Notes
-from geomarkov.data.rounding import rounded
+from geomarkov.data.rounding import round_down, rounded
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.model.balance import with_lengths
@@ -19,6 +19,9 @@ from geomarkov.trend.at_data import Trend
 WIDTH_OVER_THICKNESS = 30.0
 # Closer pairs, in spacings, mostly show how two people logged the same ground.
 CLOSEST = 0.25
+# Learnt proportions take up what reaches from one hole to the next. What they leave is expected
+# to have this correlation length, in spacings: 4% of it reaches the next hole.
+LEFT_TO_BODIES = 0.3
 SAME_GRAIN = 20  # degrees
 FEWEST_CELLS = 2  # in a body's mean length, below which a realization is speckled
 # The share of lateral contacts that ignores the vertical succession.
@@ -109,10 +112,8 @@ class LateralTask:
 
 def fit_plan(task: LateralTask, notes: Notes) -> Lateral:
     """The lateral chain, which owes nothing to the cells unless there is nothing else to go by."""
-    import os
 
-    mode = os.environ.get("LAT", "loo")
-    pairs = find_neighbours(task.site, task.trend if mode == "loo" else _by_level(task.trend))
+    pairs = find_neighbours(task.site, task.trend)
     if pairs is not None:
         pairs = pairs.select(np.hypot(*pairs.offsets.T) > CLOSEST * pairs.spacing) or None
     spacing = pairs.spacing if pairs else 5 * float(np.sqrt(task.cell.prod()))
@@ -120,7 +121,9 @@ def fit_plan(task: LateralTask, notes: Notes) -> Lateral:
     if task.keep_contacts and task.vertical is not None:
         contacts = np.maximum(task.vertical + task.vertical.T, 0.0)
         prior = prior._replace(contacts=contacts, category_spread=0.0, contact_spread=0.0)
-    if task.trend is not None:
+    if task.trend is not None and task.trend.by_level is not None:
+        left = LEFT_TO_BODIES * spacing / (1 - task.proportions @ task.proportions)
+        prior = prior._replace(length=min(prior.length, left))
         azimuth, ratio = task.trend.grain
         prior = prior._replace(ratio=ratio ** (np.cos(2 * np.radians(azimuth - task.azimuth)) / 2))
     if pairs is None:
@@ -128,25 +131,6 @@ def fit_plan(task: LateralTask, notes: Notes) -> Lateral:
     else:
         given = {"azimuth": task.azimuth, "ratio": task.ratio, "broad": task.broad}
         found = fit_lateral(pairs, task.proportions, prior, **given)  # type: ignore[arg-type]
-    if os.environ.get("V"):
-        print(
-            "   lat",
-            "trend" if task.trend else "stat",
-            "spacing",
-            round(spacing),
-            "prior",
-            round(prior.length),
-            "len",
-            found.lengths.round(),
-            "share",
-            round(found.share, 2),
-            round(found.scale, 1),
-            "spread",
-            round(found.spread, 2),
-            found.resolved,
-            "cell",
-            task.cell,
-        )
     _tell(found, task, pairs, notes)
     return found
 
@@ -165,24 +149,22 @@ def _tell(found: Lateral, task: LateralTask, pairs: Neighbours | None, notes: No
         notes.say(
             f"{beside} are on average {size} (standard error {error}), as fitted to the {data}."
         )
-        if (
-            (found.lengths < 2 * task.cell).any()
-            and pairs
-            and pairs.spacing > 1.5 * task.cell.min()
-        ):
-            notes.warn(
-                "Bodies are less than two cells long, so realizations will look speckled in plan. "
-                "Use smaller cells."
-            )
     elif pairs is None:
         why = f"No two {data} can be compared" if task.site.has_data else "There are no data"
         notes.warn(f"{why}, so lateral lengths are assumed: bodies are {size}. {change}")
     else:
         where = " beyond what the local proportions explain" if task.trend is not None else ""
-        notes.warn(
+        (notes.warn if task.trend is None else notes.say)(
             f"The {data}, about {rounded(pairs.spacing, 2):g} {unit} from each other, are too "
             f"far apart or too few to show how long bodies are{where}. Lateral lengths are "
             f"assumed: on average {size}. {change}"
+        )
+    is_raster = task.site.logs is None and pairs and pairs.spacing < 1.5 * task.cell.min()
+    if (found.lengths < FEWEST_CELLS * task.cell).any() and not is_raster:
+        enough = f"{round_down(found.lengths.min() / FEWEST_CELLS):g}"
+        notes.warn(
+            f"Bodies are {size}, which is under {FEWEST_CELLS} cells, so realizations look "
+            f"speckled. --cell {enough},{enough} would show them, on a smaller area if need be."
         )
     if found.share and task.broad is None:
         notes.say(

@@ -55,10 +55,9 @@ def fit_project(
                 "folder with -o, or add --overwrite."
             )
     progress("Fitting", 0, 0)
-    prepared = prepare(project, notes)
+    prepared = prepare(project.without_units(), notes)
     problem = prepared.problem
-    if project.zones:
-        notes.say("This is the model of the whole site. A run writes each zone's to project.toml.")
+    notes.say("This is the whole site's model. A run gives each unit or zone, if any, its own.")
     model = Model._fitted(
         prepared.project.model,
         problem.site,

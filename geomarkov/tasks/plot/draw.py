@@ -55,7 +55,7 @@ class Unsimulated:
     def _prepared(self) -> "RunPlan":
         from geomarkov.prepare.steps import prepare
 
-        return prepare(self.project, self.notes)
+        return prepare(self.project.without_units(), self.notes)
 
 
 def draw(

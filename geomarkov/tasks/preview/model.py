@@ -50,7 +50,7 @@ class Draft:
         project, self._notes = open_project(source, {"data": data} if data else None), Notes()
         named = choices.named_categories(project)
         self._site, resolved = load_site(project.data, named, self._notes)
-        self._project = project.changed(data=resolved)
+        self._project = project.changed(data=resolved).without_units()
         self._gridded: _Gridded | None = None
         self._study: TrendStudy | None = None
 

@@ -22,6 +22,8 @@ from geomarkov.model.chain import MarkovModel
 from geomarkov.model.spatial import SpatialModel
 from geomarkov.model.spectral import closeness, determinant_range
 from geomarkov.prepare.model.build import build_chain, build_model
+from geomarkov.data.reshape import flattened
+from geomarkov.prepare.model.resolve import resolve_model
 from geomarkov.project.file import open_project
 from geomarkov.project.schema import Project
 from geomarkov.stats.direction import Lags
@@ -33,10 +35,18 @@ MOST_LAGS = 250_000  # what MCMOD is usually compiled for
 def export_tprogs(result: StoredRun, folder: Path, notes: Notes) -> None:
     """Write the data, the model, the realizations, and parameter files that name them."""
     project, grid = open_project(result.folder / "project.toml"), result.grid
-    chain = build_chain(project.model, result.categories, Notes())
-    model = build_model(project.model, result.categories, Notes())
+    settings = project.model
+    if project.units:
+        flat, along = flattened(result.site, grid), grid.frame.azimuth
+        settings = resolve_model(settings, flat, Notes(), azimuth=along, cell=grid.cell, trend=None)
+    chain = build_chain(settings, result.categories, Notes())
+    model = build_model(settings, result.categories, Notes())
     box, shift = _box(grid)
     remarks = _remarks(project, grid, shift)
+    if project.units:
+        remarks.append(
+            "T-PROGS has no stratigraphic units, so the model is one chain for them all."
+        )
     reach = _reach(chain, box)
     if _departs(model, chain, reach, np.array(box.cell)):
         remarks.append(
