@@ -2,7 +2,8 @@
 
 A river valley runs north-east. Its winding channels left ribbons of gravel under sand in a clay
 floodplain, more of them at depth, and a few ponds left peat. No Markov chain is involved, so the
-sample is a fair test of one.
+sample is a fair test of one. In `layered.gpkg` the holes go on through a till that pinches out
+toward the valley's sides, into bedrock.
 """
 
 from pathlib import Path
@@ -77,6 +78,27 @@ def boreholes():
     return gpd.GeoDataFrame(rows, columns=columns, crs=CRS)
 
 
+def deepened(logs):
+    """The same holes, drilled on to a few metres into the rock or until the money ran out."""
+    random = np.random.default_rng(11)
+    fields = gaussian_filter(random.normal(size=(2, 80, 110)), (0, 6, 12))
+    rows = []
+    for hole, log in logs.groupby("hole"):
+        level, place = log.ground.iloc[0], log.geometry.iloc[0]
+        across, along = (np.array([place.x, place.y]) - CENTRE) @ AXES.T
+        spot = [[across / 10 + 40], [along / 10 + 55]]
+        one, other = (map_coordinates(field / field.std(), spot)[0] for field in fields)
+        rock = round(8 + 22 * np.exp(-(((across + 20) / 170) ** 2)) + 2 * one, 1)
+        till = max(7 - (across / 75) ** 2 + 1.5 * other, 0)
+        base = round(min(rock - till, log.bottom.max()), 1)
+        end = round(min(rock + random.uniform(2, 6), random.uniform(26, 45)), 1)
+        beds = [(one.top, min(one.bottom, base), one.facies) for one in log.itertuples()]
+        beds += [(base, rock, "till"), (rock, end, "bedrock")]
+        beds = [(top, min(bottom, end), name) for top, bottom, name in beds]
+        rows += [(hole, level, *bed, place) for bed in beds if bed[1] > bed[0]]
+    return gpd.GeoDataFrame(rows, columns=logs.columns, crs=CRS)
+
+
 def soil_samples():
     """Belts of soil along the valley, with a rare one in the wettest hollows."""
     across, along = random.uniform((-300, -450), (300, 450), (260, 2)).T
@@ -110,6 +132,7 @@ def main():
     layers = {
         "boreholes.gpkg": logs,
         "boreholes.shp": logs,
+        "layered.gpkg": deepened(logs),
         "samples.gpkg": soil_samples(),
         "boundary.gpkg": gpd.GeoDataFrame(geometry=[shapely.Polygon(outline.round())], crs=CRS),
     }

@@ -162,13 +162,13 @@ class _Sampler:
             choice = divmod(int(random.choice(chance.size, p=chance.ravel())), len(self.shares))
             spread = float(np.sqrt(squares[choice] / random.chisquare(len(scores) + 1)))
 
-            field, *ends = ((one - mean) / spread for one in (scores, low, high))
-            redraw(field, *ends, self.precision(*choice), SWEEPS, random)
+            field, under, over = ((one - mean) / spread for one in (scores, low, high))
+            redraw(field, under, over, self.precision(*choice), SWEEPS, random)
             scores = mean + spread * field
             coefficients.append(drawn)
             spreads.append(spread)
             chances.append(chance)
-            held_out.append(_held_out(field, *ends, self.precision(*choice), spread))
+            held_out.append(_held_out(field, under, over, self.precision(*choice), spread))
 
         # The mean of 1 / likelihood over such draws is 1 / likelihood without the hole.
         likelihood = -logsumexp(-np.array(held_out[SETTLING:]), axis=0).sum()

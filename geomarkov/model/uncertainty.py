@@ -30,7 +30,7 @@ def proportion_spread(site: Site, proportions: FloatArray) -> FloatArray:
 
 
 def thickness_spread(logs: Logs) -> float:
-    """Standard error of the logarithm of the beds' mean thickness, from the scatter of the holes."""
+    """Standard error of the logarithm of the mean bed thickness, from the holes' scatter."""
     length = np.bincount(logs.hole, logs.thickness * logs.weight)
     beds = logs.beds()
     contacts = np.bincount(beds.hole, beds.rests_on_next, len(length))

@@ -92,7 +92,7 @@ def grid_choices(
 
 
 def _grain(project: Project, study: TrendStudy, layered: bool, notes: Notes) -> float | None:
-    """Each unit of a layered site learns its own local proportions, so the site's are not needed."""
+    """Each unit learns its own local proportions, so a layered site's are not needed."""
     if layered:
         search = study.learner.search
         trend: Trend | None = replace(study.by_level, grain=(search.azimuth, search.ratio))

@@ -8,7 +8,7 @@ from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.types import CellArray
 from geomarkov.prepare.domains import Domain
 from geomarkov.prepare.model.build import draw_model
-from geomarkov.project.model import ModelSettings
+from geomarkov.project.model import ModelSettings, SpreadSettings
 from geomarkov.project.schema import Project
 from geomarkov.simulate.combined import Finished, Given
 from geomarkov.simulate.drawn import Belts, Change
@@ -113,7 +113,7 @@ class DrawnModels:
         return _for_problem(self.project, problem, self.start, Notes())
 
     def _belts(self, random: np.random.Generator) -> Belts | None:
-        belts, model = self.model.spread and self.model.spread.belts, self.problem.model
+        belts, model = (self.model.spread or SpreadSettings()).belts, self.problem.model
         if belts is None or not belts.share:
             return None
         # Belts are as elongated as the bodies in them.

@@ -176,7 +176,8 @@ def _layered(
 
 def _is_fitted(given: Project, parts: tuple[Domain, ...]) -> bool:
     """Whether the fit has left any model open. One from a file is used as it stands."""
-    models = [given.model, *(one.model for one in (*given.zones.values(), *given.units.values()))]
+    models = [given.model, *(one.model for one in given.zones.values())]
+    models += [one.model for one in given.units.values()]
     spreads = [part.model.spread for part in parts if part.model is not None]
     brought = given.start is not None or any(one.file for one in models)
     stated = [one.spread for one in models]

@@ -56,7 +56,7 @@ class Belts:
 
 
 def _smoother(count: int, length: float) -> Table:
-    """(cells, nodes): white noise at the nodes becomes a field with correlation exp(−(h/length)²)."""
+    """(cells, nodes): turns white noise into a field with correlation exp(−(h/length)²)."""
     width = max(length, 1.0) / 2
     nodes = np.arange(-2 * width, count + 2 * width, 1.5 * width)
     weights = np.exp(-(((np.arange(count)[:, None] - nodes) / width) ** 2) / 2)

@@ -45,7 +45,7 @@ class Zone:
 class Zoned:
     zones: tuple[Zone, ...]
     strata: Strata | None
-    # Cells in which logs disagree. They are left to their zone or unit, or they would break its order.
+    # Cells in which logs disagree. They are left to their unit, or they would break the order.
     open_cells: IntArray
 
     @property

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 from scipy.special import log_softmax, softmax
 
 from geomarkov.data.types import FloatArray, IntArray
-from geomarkov.trend.trees import Columns, Examples, Growth, Trees
+from geomarkov.trend.trees import Examples, Growth, Trees
 from geomarkov.trend.trial import Trial
 
 TREES = 120
@@ -111,7 +111,7 @@ class Refinement:
             result[known] = self.regression.predict(shares[known], values[known], of[known])
         elif number == 2 and known.any():
             features = _features(shares, values, depth)[known]
-            result[known] = self.trees.predict(Columns.single(features), of[known])
+            result[known] = self.trees.predict(features, of[known])
         return result
 
     def refined(

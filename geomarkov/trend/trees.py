@@ -21,19 +21,6 @@ class Examples(NamedTuple):
     weight: FloatArray
 
 
-class Columns(NamedTuple):
-    """Points to predict. Down a column the first `heights` features fall and the rest stay."""
-
-    features: FloatArray  # (columns, features), at the first point
-    heights: int
-    start: IntArray
-    drop: FloatArray  # of each point below its column's first
-
-    @classmethod
-    def single(cls, features: FloatArray) -> "Columns":
-        return cls(features, 0, np.arange(len(features) + 1), np.zeros(len(features)))
-
-
 class Growth(NamedTuple):
     leaf: float  # the least weight in a leaf
     tries: int  # random cuts, of which the best is taken
@@ -76,16 +63,13 @@ class Trees:
             trees.append(_grow(examples, rows, features_of(number), categories, growth, random))
         return cls(trees, unseen)
 
-    def predict(self, columns: Columns, cluster: IntArray) -> FloatArray:
-        """The mean of the trees that have not seen each column's cluster."""
-        steps = np.zeros((len(columns.drop), self.trees[0].shares.shape[1]))
+    def predict(self, features: FloatArray, cluster: IntArray) -> FloatArray:
+        """The mean of the trees that have not seen each row's cluster."""
+        sums = np.zeros((len(features), self.trees[0].shares.shape[1]))
         cluster = np.where(cluster < self.unseen.shape[1], cluster, -1)
         for tree, unseen in zip(self.trees, self.unseen, strict=True):
-            _add_steps(tree, columns, unseen[cluster], steps)
-        if len(cluster) < len(steps):
-            total, start = np.cumsum(steps, axis=0), columns.start
-            steps = total - np.repeat((total - steps)[start[:-1]], np.diff(start), axis=0)
-        return normalised(steps)
+            _add_leaves(tree, features, unseen[cluster], sums)
+        return normalised(sums)
 
 
 @kernel()
@@ -171,30 +155,11 @@ def _partition(rows: IntArray, values: FloatArray, cut: float) -> int:
 
 
 @kernel()
-def _add_steps(tree: Tree, columns: Columns, wanted: BoolArray, steps: FloatArray) -> None:
-    """Add the changes of the tree's shares down each column, which passes the tree as a whole."""
+def _add_leaves(tree: Tree, features: FloatArray, wanted: BoolArray, sums: FloatArray) -> None:
     feature, threshold, lower, shares = tree
-    features, heights, start, drop = columns
-    waiting = np.empty((len(feature), 2), np.int64)  # a node, and where its points stop
-    for column in range(len(wanted)):
-        first, end = start[column], start[column + 1]
-        waiting[0, 0], waiting[0, 1] = 0, end
-        count = int(wanted[column])
-        while count:
-            count -= 1
-            node, stop = waiting[count, 0], waiting[count, 1]
-            while feature[node] >= 0:
-                excess = features[column, feature[node]] - threshold[node]
-                if feature[node] < heights:
-                    excess -= drop[first]
-                    if 0 <= excess < drop[stop - 1] - drop[first]:
-                        waiting[count, 0], waiting[count, 1] = lower[node], stop
-                        count += 1
-                        while drop[stop - 1] - drop[first] > excess:
-                            stop -= 1
-                node = lower[node] + (excess >= 0)
-            for k in range(steps.shape[1]):
-                steps[first, k] += shares[node, k]
-                if stop < end:
-                    steps[stop, k] -= shares[node, k]
-            first = stop
+    for row in np.flatnonzero(wanted):
+        node = 0
+        while feature[node] >= 0:
+            node = lower[node] + (features[row, feature[node]] >= threshold[node])
+        for k in range(sums.shape[1]):
+            sums[row, k] += shares[node, k]

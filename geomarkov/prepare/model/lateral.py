@@ -123,7 +123,7 @@ def fit_plan(task: LateralTask, notes: Notes) -> Lateral:
         prior = prior._replace(contacts=contacts, category_spread=0.0, contact_spread=0.0)
     if task.trend is not None and task.trend.by_level is not None:
         left = LEFT_TO_BODIES * spacing / (1 - task.proportions @ task.proportions)
-        prior = prior._replace(length=min(prior.length, left))
+        prior = prior._replace(length=min(prior.length, float(left)))
         azimuth, ratio = task.trend.grain
         prior = prior._replace(ratio=ratio ** (np.cos(2 * np.radians(azimuth - task.azimuth)) / 2))
     if pairs is None:

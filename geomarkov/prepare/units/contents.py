@@ -44,7 +44,7 @@ def fill_units(
     free: BoolArray,
     notes: Notes,
 ) -> tuple[dict[str, UnitSettings], Strata, list[Domain]]:
-    """The units resolved, their surfaces kept to the cells that are simulated, and their domains."""
+    """The units resolved, their surfaces kept to the simulated cells, and their domains."""
     strata, room = _bounded(strata, study.learner.evidence.spacing)
     assert study.site.logs is not None
     levels = np.full((len(sequence.units) + 1, len(study.site.logs.names)), np.nan)

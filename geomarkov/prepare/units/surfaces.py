@@ -96,8 +96,8 @@ def _bounds(picks: Picks, index: int, grid: Grid) -> tuple[FloatArray, FloatArra
 def _describe(name: str, logged: Logged, roughness: Roughness, unit: str, notes: Notes) -> None:
     passed, absent = np.isfinite(logged.most), logged.most == 0
     notes.say(
-        f'The base of "{name}" is logged in {(passed & ~absent).sum()} holes, {(~passed).sum()} end '
-        f"above it and {absent.sum()} lack the unit. Its thickness is correlated over "
+        f'The base of "{name}" is logged in {(passed & ~absent).sum()} holes, {(~passed).sum()} '
+        f"end above it and {absent.sum()} lack the unit. Its thickness is correlated over "
         f"{rounded(roughness.length, 2):g} {unit}, apart from {roughness.short_share:.0%} of the "
         "variance, which changes from one hole to the next."
     )

@@ -22,7 +22,6 @@ from geomarkov.model.chain import MarkovModel
 from geomarkov.model.spatial import SpatialModel
 from geomarkov.model.spectral import closeness, determinant_range
 from geomarkov.prepare.model.build import build_chain, build_model
-from geomarkov.data.reshape import flattened
 from geomarkov.prepare.model.resolve import resolve_model
 from geomarkov.project.file import open_project
 from geomarkov.project.schema import Project

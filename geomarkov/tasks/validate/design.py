@@ -22,6 +22,7 @@ from geomarkov.prepare import choices
 from geomarkov.project.file import merged, open_project, validated
 from geomarkov.project.local import LocalSettings
 from geomarkov.project.schema import Project
+from geomarkov.project.units import StratigraphySettings
 from geomarkov.simulate.methods import METHODS
 from geomarkov.trend.evidence import MOST_MAP_SAMPLES
 
@@ -190,7 +191,11 @@ def _rival(project: Project, name: str) -> tuple[str, Project]:
     if name.lower() in METHODS:
         return name.lower(), project.changed(method=name.lower())
     if name.lower() == "stationary":
-        return "stationary", project.changed(local_proportions=LocalSettings(source="none"))
+        return "stationary", project.changed(
+            local_proportions=LocalSettings(source="none"),
+            units={},
+            stratigraphy=StratigraphySettings(),
+        )
     if Path(name).suffix.lower() != ".toml":
         raise InputError(
             f'--compare takes a method, "stationary" or a .toml file, not "{name}". '
