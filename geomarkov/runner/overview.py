@@ -26,7 +26,7 @@ def add_overview(prepared: RunPlan, notes: Notes) -> None:
         notes.fact("Layers", LAYERS[grid.vertical])
     other = "stationary" if prepared.problem.local is None else "local, as the data state them"
     if project.units:
-        notes.fact("Units", " over ".join(project.units))
+        notes.fact("Sequence", " / ".join(project.units))
     else:
         notes.fact("Proportions", PROPORTIONS.get(project.local_proportions.source, other))
     if bodies := _bodies_text(prepared):

@@ -24,7 +24,7 @@ def unit_rows(prepared: RunPlan) -> list[dict[str, Any]]:
     keys = [*(quantity + end for quantity in QUANTITIES for end in STATISTICS), "presence"]
     return [
         {"name": name, "categories": unit.categories}
-        | {key: f"units/{file_stem(number, name)}/{key}.tif" for key in keys}
+        | {key: f"units/{file_stem(number, name)}_{key}.tif" for key in keys}
         for number, (name, unit) in enumerate(prepared.project.units.items(), 1)
     ]
 

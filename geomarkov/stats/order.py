@@ -9,8 +9,8 @@ from geomarkov.data.types import BoolArray, FloatArray, IntArray
 
 # Two sets of categories are units if at most this share of their pairs in a hole is upside down.
 MOST_UPSIDE_DOWN = 1 / 6
-# Standard errors by which the holes must agree on that. Five holes that all do just suffice.
-AGREEMENT = 2.2
+# Standard errors by which the holes must agree on that. Six holes that all do just suffice.
+AGREEMENT = 2.4
 
 
 def pairs_by_hole(logs: Logs, count: int) -> FloatArray:

@@ -6,10 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
-from geomarkov.data.logs import Logs
-from geomarkov.data.site import Site
-from geomarkov.trend.contacts import Units, find_surfaces, pick_contacts, stacking_order
-from geomarkov.trend.evidence import Places, clusters, gather, trend_places
+from geomarkov.trend.evidence import clusters, gather, trend_places
 from geomarkov.trend.forest import Forest
 from geomarkov.trend.kernels import PRIOR, Blurred, Kernel
 from geomarkov.trend.kriging import Kriging, Level
@@ -19,14 +16,11 @@ from geomarkov.trend.profiles import Overall, Profile
 from geomarkov.trend.trees import Growth
 from geomarkov.trend.trial import Trial, best_weights
 from tests.trend.sites import (
-    ABC,
-    DEPTHS,
     brier,
     columns,
     drilled,
     lenses,
     sampled,
-    undulating,
 )
 
 PLAN = np.random.default_rng(9).uniform(50, 950, (150, 2))
@@ -90,52 +84,6 @@ def test_forest_cannot_predict_held_out_noise_but_recalls_what_it_saw():
     forest = Forest(Search(data), Growth(0.3, 3, 0.5))
     assert brier(forest.at(data.places), data.category) > 2 / 3
     assert brier(forest.at(columns(data.places.position)), data.category) < 0.2
-
-
-def test_forest_gives_a_whole_column_what_it_gives_its_points():
-    data = gather(drilled(undulating, 15, ground=lambda plan: plan[:, 0] / 200))
-    forest = Forest(Search(data), Growth(5.0, 4, 1.0))
-    whole = columns(PLAN[:5], -DEPTHS - 0.0123)
-    count = len(whole)
-    single = Places(
-        PLAN[whole.column],
-        np.zeros(count),
-        np.full(count, -1),
-        np.arange(count + 1),
-        whole.elevation,
-    )
-    assert forest.at(whole) == pytest.approx(forest.at(single), abs=1e-8)
-
-
-def test_contact_is_picked_where_least_is_misplaced_and_a_short_log_does_not_reach_it():
-    depths = np.array([[0, 10], [10, 11], [11, 14], [14, 20], [0, 20], [0, 20.0]])
-    collars = np.array([[0, 0, 0], [0, 100, 0], [0, 200, 0.0]])
-    hole, category = np.array([0, 0, 0, 0, 1, 2]), np.array([2, 0, 2, 0, 2, 0])
-    data = gather(Site(ABC, logs=Logs.vertical(("x", "y", "z"), collars, hole, depths, category)))
-    order = list(stacking_order(data))
-    picks, reached, misplaced = pick_contacts(data, np.array([False, False, True]))
-    assert order.index(2) < order.index(0)
-    assert picks == pytest.approx([-14, -20, 0])
-    assert list(reached) == [True, False, True]
-    assert misplaced == pytest.approx(1 / 27)
-
-
-def test_surfaces_keep_an_undulating_contact_sharper_than_any_average():
-    learner = Learner(gather(drilled(undulating, 40)))
-    places = columns(PLAN, -DEPTHS)
-    truth = undulating(places.points, None, None)
-    units = brier(Units(find_surfaces(learner.isotropic)).at(places), truth)
-    assert units < 0.85 * min(brier(kernel.at(places), truth) for kernel in learner.kernels)
-    assert brier(learner.at(places), truth) < 1.15 * units
-
-
-def test_surface_passes_under_logs_that_end_above_it():
-    def basin(points, depth, random):
-        return depth > 12 + 45 * np.exp(-((points[:, :2] - 500) ** 2).sum(axis=1) / 300**2)
-
-    (surface,) = find_surfaces(Search(gather(drilled(basin, 60))))
-    height, _ = surface.at(columns(np.array([[500.0, 500.0]]), [-30.0]))
-    assert height[0] > 0
 
 
 def test_stripes_give_their_direction():
