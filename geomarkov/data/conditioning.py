@@ -34,6 +34,12 @@ class Conditioning:
     def disputed(self) -> BoolArray:
         return np.count_nonzero(self.shares, axis=1) > 1
 
+    def joined(self, cells: IntArray, shares: FloatArray) -> Self:
+        """With further cells, which no hole or sample has."""
+        every = np.append(self.cells, cells)
+        order, source = np.argsort(every), np.append(self.source, np.full(len(cells), NO_SOURCE))
+        return type(self)(every[order], np.vstack([self.shares, shares])[order], source[order])
+
     def select(self, rows: BoolArray) -> Self:
         return type(self)(self.cells[rows], self.shares[rows], self.source[rows])
 

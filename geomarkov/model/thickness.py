@@ -76,9 +76,11 @@ class Logged:
         thickness = self.typical / 4 * inv_boxcox1p(np.maximum(score, 0), power)
         return -self.limit * np.expm1(-thickness / self.limit) if power < 1 else thickness
 
-    def bounds(self, power: float) -> tuple[FloatArray, FloatArray]:
-        low = np.where(self.least > 0, self.score(self.least, power), -np.inf)
-        return low, self.score(self.most, power)
+    def bounds(
+        self, least: FloatArray, most: FloatArray, power: float
+    ) -> tuple[FloatArray, FloatArray]:
+        low = np.where(least > 0, self.score(least, power), -np.inf)
+        return low, self.score(most, power)
 
     def terms(self, ground: FloatArray, top: FloatArray) -> FloatArray:
         """[..., 3]: what the coefficients multiply."""
@@ -134,7 +136,7 @@ class _Sampler:
     def run(self, power: float, rounds: int = ROUNDS) -> tuple[float, ThicknessModel]:
         """Also the log likelihood of the holes, each held out in turn."""
         logged, random = self.logged, np.random.default_rng(0)
-        low, high = (end[self.rows] for end in logged.bounds(power))
+        low, high = (end[self.rows] for end in logged.bounds(logged.least, logged.most, power))
         terms = logged.terms(logged.ground, logged.top)[self.rows]
         scores = np.where(np.isfinite(low), low, np.minimum(high, 0.0))
         scale = max(float(scores.std()), 0.1)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from geomarkov.data.conditioning import NO_SOURCE
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.types import CellArray
 from geomarkov.prepare.domains import Domain
@@ -36,7 +37,9 @@ def simulator_of(
         return simulators[0]
     pairs = zip(parts, simulators, strict=True)
     zones = (Zone(p.cells, p.categories, p.filling, p.problem, one, p.seat) for p, one in pairs)
-    data = whole.conditioning.select(whole.conditioning.disputed & (whole.conditioning.source >= 0))
+    data = whole.conditioning.select(
+        whole.conditioning.disputed & (whole.conditioning.source != NO_SOURCE)
+    )
     is_open = np.zeros(len(data), dtype=bool)
     for part in (part for part in parts if part.seat is not None):
         is_open |= part.cells.ravel()[data.cells]

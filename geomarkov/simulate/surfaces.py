@@ -9,7 +9,7 @@ from scipy.fft import irfft2, next_fast_len, rfft2
 from geomarkov.data.grid import Grid
 from geomarkov.data.types import FloatArray, IntArray, ShareArray
 from geomarkov.model.bounded import redraw
-from geomarkov.model.thickness import ThicknessModel
+from geomarkov.model.thickness import Logged, ThicknessModel
 from geomarkov.simulate.streams import generator
 
 # The scale of the short-range variation, in hole spacings: it has died out at the next hole.
@@ -52,10 +52,18 @@ class ThicknessField:
     start: FloatArray  # scores within the bounds, from which each realization moves on
 
     @classmethod
-    def on(cls, model: ThicknessModel, grid: Grid, spacing: float) -> Self:
+    def on(
+        cls, model: ThicknessModel, grid: Grid, spacing: float, mapped: Logged | None = None
+    ) -> Self:
+        """`mapped` has further places at which the thickness is bounded."""
+        seen = [model.logged] if mapped is None else [model.logged, mapped]
+        position, ground, top, least, most = (
+            np.concatenate([getattr(one, key) for one in seen])
+            for key in ("position", "ground", "top", "least", "most")
+        )
         logged, rough, shape = model.logged, model.roughness, np.array(grid.shape[1:])
-        index = np.floor(grid.frame.to_frame(logged.position) / grid.cell[:2]).astype(int)[:, ::-1]
-        column = grid.column_at(logged.position)
+        index = np.floor(grid.frame.to_frame(position) / grid.cell[:2]).astype(int)[:, ::-1]
+        column = grid.column_at(position)
         index[column >= 0] = np.column_stack(np.divmod(column[column >= 0], shape[1]))
         near = np.flatnonzero(((index >= -shape) & (index < 2 * shape)).all(axis=1))
         span = np.ptp(np.vstack([index[near], [0, 0], shape - 1]), axis=0)
@@ -74,11 +82,11 @@ class ThicknessField:
         flat = np.ravel_multi_index(index[near].T, (rows, columns), mode="wrap")
         _, first, place = np.unique(flat, return_index=True, return_inverse=True)
         kept = np.sort(np.random.default_rng(0).permutation(len(first))[:MOST_COLUMNS])
-        low, high = (one[near] for one in logged.bounds(rough.power))
+        low, high = (one[near] for one in logged.bounds(least, most, rough.power))
         low, high = (one[kept] for one in pooled(place, low, high)) if len(near) else (low, high)
         y, x = np.divmod(flat[first[kept]], columns)
         precision = np.linalg.inv(covariance[y[:, None] - y, x[:, None] - x])
-        terms = logged.terms(logged.ground, logged.top)[near[first[kept]]]
+        terms = logged.terms(ground, top)[near[first[kept]]]
 
         mean, spread = terms @ model.coefficients.mean(axis=0), model.spreads.mean()
         field, *ends = ((one - mean) / spread for one in (np.clip(mean, low, high), low, high))

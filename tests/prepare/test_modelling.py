@@ -242,10 +242,13 @@ def test_other_shapes_of_curve_stay_near_the_data(shape):
     assert type(model).__name__ == "TransiogramModel"
 
 
-def test_far_holes_give_assumed_lengths_of_several_cells():
+def test_far_holes_give_assumed_lengths_and_coarse_cells_are_named_as_the_fault():
     _, model, notes = resolved("", HOLES, cell=(500.0, 500.0, 0.3))
     assert any("too far apart" in text and "assumed" in text for text in notes.warnings)
-    assert model.mean_lengths[:2].min() > 1.4 * 500
+    (size,) = re.findall(r"--cell ([\d.]+),", " ".join(notes.warnings))
+    assert 2 * float(size) == pytest.approx(
+        1 / (model.proportions / model.mean_lengths[0]).sum(), rel=0.1
+    )
     assert choose_azimuth(HOLES, notes) is None
     assert any("no direction" in text for text in notes.choices)
 
@@ -253,7 +256,7 @@ def test_far_holes_give_assumed_lengths_of_several_cells():
 def test_assumed_lengths_do_not_outreach_what_the_holes_allow():
     _, model, notes = resolved("", mosaic_logs(30, P, 8.0, width=600.0), cell=(20.0, 20.0, 0.3))
     assert any("assumed" in text for text in notes.warnings)
-    assert 1 / (model.proportions / model.mean_lengths[0]).sum() == pytest.approx(60, rel=0.1)
+    assert 1 / (model.proportions / model.mean_lengths[0]).sum() < 30
 
 
 def test_close_holes_give_fitted_lengths_and_an_azimuth():

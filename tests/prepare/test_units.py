@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
+from shapely import box
 
 import geomarkov
 from geomarkov.data.conditioning import condition
@@ -75,8 +76,8 @@ def test_units_are_found_and_nothing_lies_under_what_belongs_beneath_it(found):
 
 
 def test_surfaces_pass_through_contacts_stay_below_short_holes_and_pinch_out(found, logs):
-    column = found.grid.column_at(logs.get_coordinates().to_numpy())
-    logs = logs[logs.groupby(column).hole.transform("nunique") == 1]
+    collars = logs.groupby("hole").head(1)  # two in one pixel cannot both be shown
+    logs = logs[[(collars.distance(place) < 12).sum() == 1 for place in logs.geometry]]
     rock, last = logs[logs.facies == "bedrock"], logs.groupby("hole").tail(1)
     assert at_holes(found, 2, "top", rock) == pytest.approx(rock.ground - rock.top, abs=0.01)
     assert at_holes(found, 2, "depth", rock) == pytest.approx(rock.top, abs=0.01)
@@ -169,6 +170,19 @@ def test_a_base_can_be_fixed_by_a_raster(tmp_path):
     expected = 40 + (result.grid.centres()[..., 0] - 512_000) / 100
     assert maps["top"][1][inside] == pytest.approx(expected[inside], abs=0.01)
     assert honours_the_data(result)
+
+
+def test_where_a_surface_map_shows_bedrock_the_units_above_are_absent(tmp_path):
+    outcrop = gpd.GeoDataFrame(
+        {"facies": ["bedrock"]}, geometry=[box(512_250, 5_802_000, 513_000, 5_802_950)], crs=32633
+    )
+    outcrop.to_file(tmp_path / "map.gpkg")
+    result = run(tmp_path / "run", surface_map={"path": tmp_path / "map.gpkg"})
+    east, north = result.grid.centres().transpose(2, 0, 1)
+    mapped = (east > 512_270) & (north < 5_802_930) & result.grid.active.any(axis=0)
+    assert mapped.sum() > 5
+    assert set(np.unique(ranks(result)[:, :, mapped])) == {0, 3}
+    assert upside_down(result) == 0
 
 
 def test_below_an_erosive_base_a_surface_ignores_what_cuts_it(tmp_path):

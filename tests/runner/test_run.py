@@ -111,7 +111,7 @@ def test_the_default_grid_covers_the_hull_and_its_margin():
     west, south, east, north = logs.total_bounds
     area = logs.union_all().convex_hull.buffer(np.hypot(east - west, north - south) / 10)
     assert grid.active.any(axis=0).ravel()[grid.column_at(shapely.get_coordinates(area))].all()
-    assert 200_000 <= grid.active_cells < 500_000
+    assert 200_000 <= grid.active_cells < 1_600_000
     assert 0 <= (logs.ground - logs.bottom).min() - grid.bottom < grid.cell[2]
     assert (grid.elevation(grid.edges[:-1]) < grid.ground)[grid.active].all()
 

@@ -18,6 +18,7 @@ from geomarkov.tasks.fit.fit import fit
 from geomarkov.tasks.fit.model import Model
 from tests.model.sites import mosaic, mosaic_logs, mosaic_map
 from tests.prepare.test_modelling import MANUAL
+from tests.sample import LOGS
 from tests.synthetic import llnl_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -146,3 +147,13 @@ def test_map_with_other_classes_teaches_nothing(tmp_path):
     settings = old_map(tmp_path / "old.tif", ["c0", "water", "forest"])
     with pytest.raises(InputError, match="at least two must share"):
         choose_azimuth(mosaic_map(60, P, 5.0), Notes(), settings=settings)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("source", ["none", "data"])
+def test_lengths_do_not_depend_on_the_cells(source):
+    fine, *others = (
+        fit(LOGS, cell=(size, size, 1), local_proportions={"source": source}).mean_lengths
+        for size in (10, 20, 40)
+    )
+    assert max(np.abs(one / fine - 1).to_numpy().max() for one in others) < 0.05

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geomarkov.data.categories import Categories
-from geomarkov.data.conditioning import NO_SOURCE, Conditioning
+from geomarkov.data.conditioning import Conditioning
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.site import Site
@@ -69,7 +69,7 @@ def with_surface_map(
     named = {classes.names[row]: content for row, content in sorted(contents.items())}
     return (
         settings.model_copy(update={"category": source.column, "classes": named}),
-        _joined(data, cells[new], table[index[new]]),
+        data.joined(cells[new], table[index[new]]),
     )
 
 
@@ -146,9 +146,3 @@ def _shares(content: Content, name: str, categories: Categories) -> FloatArray:
             "Make them add up to 1."
         )
     return shares / shares.sum()
-
-
-def _joined(data: Conditioning, cells: IntArray, shares: FloatArray) -> Conditioning:
-    every = np.append(data.cells, cells)
-    order, source = np.argsort(every), np.append(data.source, np.full(len(cells), NO_SOURCE))
-    return Conditioning(every[order], np.vstack([data.shares, shares])[order], source[order])

@@ -93,7 +93,9 @@ class Directions:
         """What the data leave open. What the user has given has none."""
         site, plan, spread = self.site, self.plan, dict[str, Any]()
         if site.has_data and self.settings.proportions is None:
-            belts = self._belts()
+            # Belts would blur the shapes of bodies that the user has described.
+            told = any(self.tables[n].like or not self.givens[n].is_empty for n in ACROSS)
+            belts = None if told else self._belts()
             if belts is not None:
                 spread["belts"] = belts
             if belts is None or self.trend is None:

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy.ndimage import maximum_filter, minimum_filter
 
-from geomarkov.data.conditioning import condition
+from geomarkov.data.conditioning import NO_SOURCE, Conditioning, condition
 from geomarkov.data.grid import Grid
 from geomarkov.data.logs import TOUCHING, Logs
 from geomarkov.data.messages import InputError, Notes, listing
@@ -153,6 +153,8 @@ class _Inside:
         flat = flattened(site, grid)
         data = condition(flat, grid)
         data = data.select(grid.active.ravel()[data.cells])
+        if follows == "grid":
+            data = self._with_surface_map(data, grid, seat, kept)
         allowed = _where_logged(flat, grid, np.isin(kept, higher), np.isin(kept, lower))
         inputs = replace(self.whole, site=flat, grid=grid, data=data, local=local, trend=trend)
         model, problem = fitted(unit.model, inputs, self.notes, allowed)
@@ -160,6 +162,17 @@ class _Inside:
         return unit.model_copy(update=chosen), Domain(
             grid.active, kept, filling, problem, model, seat
         )
+
+    def _with_surface_map(
+        self, data: Conditioning, grid: Grid, seat: Seat, kept: IntArray
+    ) -> Conditioning:
+        mapped = self.whole.data.select(self.whole.data.source == NO_SOURCE)
+        cells, shares = mapped.cells - seat.first * grid.active[0].size, mapped.shares[:, kept]
+        rows = np.flatnonzero(
+            (cells >= 0) & (cells < grid.active.size) & (shares.sum(axis=1) > 0.5)
+        )
+        rows = rows[grid.active.ravel()[cells[rows]] & ~np.isin(cells[rows], data.cells)]
+        return data.joined(cells[rows], shares[rows] / shares[rows].sum(axis=1, keepdims=True))
 
     def _seated(self, follows: Follows, only: IntArray | None) -> tuple[Site, Grid, Seat]:
         """The unit's own grid, and its logs as that grid takes them.

@@ -4,24 +4,28 @@ from dataclasses import replace
 
 import numpy as np
 
+from geomarkov.data.conditioning import NO_SOURCE
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.reshape import flatten
 from geomarkov.data.rounding import rounded
-from geomarkov.data.types import FloatArray
+from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.model.thickness import Logged, Roughness, choose_roughness, fit_thickness
-from geomarkov.prepare.grid.terrain import Terrain
+from geomarkov.prepare.domains import FitInputs
 from geomarkov.prepare.units.sequence import Sequence
 from geomarkov.project.units import RoughnessSettings, UnitSettings
 from geomarkov.simulate.surfaces import Strata, ThicknessField, pooled
 from geomarkov.stats.order import Picks
 from geomarkov.trend.neighbours import Search
 
+MOST_MAPPED = 600  # columns of a surface map that shape a base round them
+
 
 def lay_surfaces(
-    sequence: Sequence, grid: Grid, terrain: Terrain, grain: Search, notes: Notes
+    sequence: Sequence, whole: FitInputs, grain: Search, notes: Notes
 ) -> tuple[Sequence, Strata]:
     """The sequence with each roughness written out and the fixed bases picked, and its surfaces."""
+    grid, terrain, outcrop = whole.grid, whole.terrain, _outcrop(sequence, whole)
     units, picks = dict(sequence.units), sequence.picks
     picks = replace(picks, upper=picks.upper.copy(), lower=picks.lower.copy())
     fields: list[ThicknessField | None] = []
@@ -34,8 +38,9 @@ def lay_surfaces(
                 update={"roughness": RoughnessSettings(**roughness._asdict())}
             )
             model = fit_thickness(logged, roughness)
-            fields.append(ThicknessField.on(model, grid, grain.evidence.spacing))
-            bounds.append(_bounds(picks, index, grid))
+            mapped, lowest, highest = _mapped(outcrop, index, grid, *_bounds(picks, index, grid))
+            fields.append(ThicknessField.on(model, grid, grain.evidence.spacing, mapped))
+            bounds.append((lowest, highest))
             _describe(name, logged, roughness, terrain.unit, notes)
         else:
             base = terrain.surface(unit.base, grid, f"units.{name}.base", notes)
@@ -51,6 +56,32 @@ def lay_surfaces(
         eroded = eroded or bool(unit.erosive)
     lowest, highest = np.array(bounds).swapaxes(0, 1)
     return Sequence(units, picks), Strata(grid, tuple(fields), lowest, highest)
+
+
+def _outcrop(sequence: Sequence, whole: FitInputs) -> IntArray:
+    """(2, dip, strike): the first and last unit that a surface map allows at the ground, or −1."""
+    data, names = whole.data.select(whole.data.source == NO_SOURCE), whole.site.categories.names
+    members = np.array([np.isin(names, one.categories or names) for one in sequence.units.values()])
+    possible = data.shares @ members.T > 0
+    ends = np.array([possible.argmax(axis=1), len(members) - 1 - possible[:, ::-1].argmax(axis=1)])
+    outcrop = np.full((2, whole.grid.active[0].size), -1)
+    outcrop[:, data.cells % outcrop.shape[1]] = ends
+    return outcrop.reshape(2, *whole.grid.shape[1:])
+
+
+def _mapped(
+    outcrop: IntArray, index: int, grid: Grid, lowest: FloatArray, highest: FloatArray
+) -> tuple[Logged, FloatArray, FloatArray]:
+    """Some of the map's columns as shallow holes, and the base's bounds with all of them."""
+    assert grid.ground is not None
+    free = np.isinf(highest)
+    absent, present = free & (outcrop[0] > index), free & (outcrop == index).all(axis=0)
+    lowest = np.where(absent, grid.ground, lowest)
+    highest = np.where(present, grid.ground - grid.cell[2], np.where(absent, grid.ground, highest))
+    rows = np.random.default_rng(0).permutation(np.flatnonzero(absent | present))[:MOST_MAPPED]
+    ground, there = grid.ground.ravel()[rows], present.ravel()[rows]
+    ends = there * grid.cell[2], np.where(there, np.inf, 0.0)
+    return Logged(grid.centres().reshape(-1, 2)[rows], ground, ground, *ends), lowest, highest
 
 
 def _logged(picks: Picks, index: int, name: str, eroded: bool) -> Logged:
