@@ -13,7 +13,7 @@ from geomarkov.data.site import Site
 from geomarkov.io import cells as archive
 from geomarkov.io.stored import realization_name
 from geomarkov.model.chain import MarkovModel
-from geomarkov.plot.transiograms import Comparison, save_matrices
+from geomarkov.plot.transiograms import Comparison, save_charts
 from geomarkov.report.page import write_report
 from geomarkov.tasks.result import Result
 from tests.synthetic import drill
@@ -96,5 +96,5 @@ def draped_grid(counts=(30, 20, 12), frame=FRAME, vertical="depth"):
 def report(path, result, model, text="", local=None):
     """The page of a finished run, and the curves that a run keeps beside it."""
     comparison = Comparison.of(result.site, result.grid, model, local, result)
-    save_matrices(path.parent, comparison.matrices(), model.proportions)
-    write_report(path, result, comparison, text)
+    save_charts(path.parent, [comparison.chart()])
+    write_report(path, result, [comparison], result.site, text)

@@ -1,7 +1,7 @@
 """Transition probabilities of realizations along the grid's axes, beside those of their model."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,6 +75,16 @@ def reproduce(
         )
         for axis, along in steps.items()
     }
+
+
+def pooled(each: Sequence[Reproduction]) -> Reproduction:
+    """Of realizations with a model each. A model counts by the pairs of cells that it made."""
+    counts = np.sum([one.counts for one in each], axis=0)
+    # A category that is missing from them all still has its expected curves.
+    weighted = [
+        np.nan_to_num(one.expected) * (one.counts.sum(axis=2, keepdims=True) + 1e-9) for one in each
+    ]
+    return Reproduction(each[0].lags, counts, shares(np.sum(weighted, axis=0)))
 
 
 def _steps(most: float) -> IntArray:

@@ -12,11 +12,29 @@ from geomarkov.data.rounding import round_step, rounded
 from geomarkov.data.section import SectionLine, project_logs
 from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
+from geomarkov.io.unit_maps import UnitMaps
 from geomarkov.plot.fields import Field, category_key
 from geomarkov.plot.logs import log_marks
-from geomarkov.plot.marks import GREY, INK, Axis, Label, Line, Mark, Panel, Raster, Sheet, strokes
+from geomarkov.plot.marks import (
+    GREY,
+    INK,
+    Area,
+    Axis,
+    Key,
+    Label,
+    Line,
+    Mark,
+    Panel,
+    Raster,
+    Sheet,
+    pieces,
+    strokes,
+)
 from geomarkov.plot.plan import footprint, layer_at, uncrowded
 from geomarkov.plot.text import number, shorten_all
+
+BAND_OPACITY = 0.22
+SURFACE_KEY = Key.of([("top of a unit, median", INK, "line"), ("10 to 90%", INK, "dashes")])
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +123,7 @@ def section_sheet(
     width: float | None = None,
     exaggeration: float | None = None,
     pixels: int = 1_600,
+    units: UnitMaps | None = None,
 ) -> Sheet:
     """One panel a field. `site` has true elevations; holes within half of `width` are drawn."""
     cut = cut_along(grid, line, pixels)
@@ -125,6 +144,7 @@ def section_sheet(
     guides: list[Mark] = [Line(ground, INK, 0.7)]
     if 0 < len(bends) <= 20:
         guides.append(Line(strokes(np.array(bends)), GREY, 0.7, dashed=True))
+    surfaces = _surface_marks(units, cut, line.length) if units else []
     suited = round_exaggeration(x.high - x.low, y.high - y.low, 0.28)
     exaggeration = exaggeration or suited
     shape = exaggeration * (y.high - y.low) / (x.high - x.low)
@@ -138,6 +158,7 @@ def section_sheet(
         Panel(
             [
                 Raster(field.read(cut.where) * cut.active, field.key, corners),
+                *surfaces,
                 *guides,
                 *over,
                 *names,
@@ -158,8 +179,31 @@ def section_sheet(
     if len(guides) > 1:
         caption += " Dashes mark the bends."
     keys = [category_key(site.categories)] * bool(over) + [field.key for field in fields]
+    keys += [SURFACE_KEY] * bool(surfaces)
     title = f"Section {name}–{name}′" if name else "Section"
     return Sheet(title, panels, list(dict.fromkeys(keys)), caption=caption)
+
+
+def _surface_marks(units: UnitMaps, cut: Cut, length: float) -> list[Mark]:
+    """The top of each unit but the first, through the middles of the columns that are cut."""
+    _, row, place = cut.where
+    inside = cut.active.sum(axis=0) > 0
+    changes = np.diff([row, place, inside], axis=1).any(axis=0)
+    edges = np.flatnonzero(np.r_[True, changes, True])
+    first, distance = edges[:-1], (edges[:-1] + edges[1:]) / 2 * length / len(row)
+    bands: list[Mark] = []
+    lines: list[Mark] = []
+    for unit in range(1, len(units.names)):
+        tops = [units.maps[f"top_p{one}"][unit, row[first], place[first]] for one in (10, 50, 90)]
+        levels = np.where(inside[first], np.clip(tops, cut.low, cut.high), np.nan)
+        low, middle, high = (np.column_stack([distance, one]) for one in levels)
+        for below, above in zip(pieces(low), pieces(high), strict=True):
+            bands.append(Area(np.vstack([below, above[::-1]]), "#ffffff", BAND_OPACITY))
+        for points in (low, middle, high):
+            points[points[:, 1] <= cut.low] = np.nan  # below the grid
+            is_median = points is middle
+            lines.append(Line(points, INK, 1.0 if is_median else 0.5, dashed=not is_median))
+    return bands + lines
 
 
 def _log_marks(site: Site, line: SectionLine, width: float) -> tuple[list[Mark], list[Mark]]:

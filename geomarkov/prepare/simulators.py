@@ -98,29 +98,37 @@ class DrawnModels:
             simulator.fill(cells[index : index + 1], seed, first + index, threads)
 
     def drawn(self, seed: int, number: int) -> Simulator:
-        problem, random = self.problem, generator(seed, "model", number)
-        turns = all(method.turns for method in self.project.methods())
-        model = draw_model(self.model, problem.site.categories, random, turns)
-        usual, local, turned = problem.model.proportions, problem.local, problem.turned
-        factors = None if np.allclose(model.proportions, usual) else model.proportions / usual
-        change = Change(factors, self._belts(random))
-        if local is not None or change.belts is not None:
-            shares = usual.astype(np.float32) if local is None else local
-            local = change.applied(shares).reshape(*problem.grid.shape, -1)
-        if turned is not None:
-            models = tuple(replace(one, base=model) for one in turned.models)  # type: ignore[type-var]
-            turned = replace(turned, models=models)
-        problem = replace(problem, model=model, local=local, turned=turned)
+        problem, change = drawn_problem(self.project, self.problem, self.model, seed, number)
         if isinstance(self.usual, Redrawable):
             return self.usual.redrawn(problem, change.applied)
         return _for_problem(self.project, problem, self.start, Notes())
 
-    def _belts(self, random: np.random.Generator) -> Belts | None:
-        belts, model = (self.model.spread or SpreadSettings()).belts, self.problem.model
-        if belts is None or not belts.share:
-            return None
-        # Belts are as elongated as the bodies in them.
-        strike, dip = model.proportions @ (1 / model.mean_lengths[:2].T)
-        stretch = np.sqrt(strike / dip)
-        lengths = (belts.length / stretch, belts.length * stretch, belts.thickness)
-        return Belts.drawn(self.problem.grid, len(model.proportions), belts.share, lengths, random)
+
+def drawn_problem(
+    project: Project, problem: Problem, settings: ModelSettings, seed: int, number: int
+) -> tuple[Problem, Change]:
+    """With the model and the local proportions that this realization draws."""
+    random = generator(seed, "model", number)
+    turns = all(method.turns for method in project.methods())
+    model = draw_model(settings, problem.site.categories, random, turns)
+    usual, local, turned = problem.model.proportions, problem.local, problem.turned
+    factors = None if np.allclose(model.proportions, usual) else model.proportions / usual
+    change = Change(factors, _belts(problem, settings, random))
+    if local is not None or change.belts is not None:
+        shares = usual.astype(np.float32) if local is None else local
+        local = change.applied(shares).reshape(*problem.grid.shape, -1)
+    if turned is not None:
+        models = tuple(replace(one, base=model) for one in turned.models)  # type: ignore[type-var]
+        turned = replace(turned, models=models)
+    return replace(problem, model=model, local=local, turned=turned), change
+
+
+def _belts(problem: Problem, settings: ModelSettings, random: np.random.Generator) -> Belts | None:
+    belts, model = (settings.spread or SpreadSettings()).belts, problem.model
+    if belts is None or not belts.share:
+        return None
+    # Belts are as elongated as the bodies in them.
+    strike, dip = model.proportions @ (1 / model.mean_lengths[:2].T)
+    stretch = np.sqrt(strike / dip)
+    lengths = (belts.length / stretch, belts.length * stretch, belts.thickness)
+    return Belts.drawn(problem.grid, len(model.proportions), belts.share, lengths, random)

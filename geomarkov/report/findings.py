@@ -91,10 +91,19 @@ def data_warning(cells: DataCells) -> list[str]:
     ]
 
 
+def departures(part: Comparison) -> list[str]:
+    """Where realizations miss their own models. Exceptions are too few to be judged so."""
+    if part.aimed is None or part.simulated is None or part.exceptions:
+        return []
+    found = proportion_warning(part.site.categories.names, part.aimed, part.simulated)
+    return [f"{part.heading}: " * bool(part.heading) + one for one in found + shape_warnings(part)]
+
+
 def proportion_warning(names: tuple[str, ...], aimed: FloatArray, shares: FloatArray) -> list[str]:
     """For categories off by more than a fifth, beyond what the realizations vary by."""
-    mean = shares.mean(axis=0)
-    allowed = np.maximum(aimed / 5, 0.002) + 2 * shares.std(axis=0) / math.sqrt(len(shares))
+    scatter = (shares - aimed).std(axis=0) / math.sqrt(len(shares))
+    mean, aimed = shares.mean(axis=0), aimed.mean(axis=0)
+    allowed = np.maximum(aimed / 5, 0.002) + 2 * scatter
     off = np.flatnonzero(np.abs(mean - aimed) > allowed)
     if not len(off):
         return []

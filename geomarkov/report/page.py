@@ -1,18 +1,18 @@
 """report.html: the data, the model, how well it is reproduced, and what is uncertain."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from geomarkov.data.frame import AXES
-from geomarkov.data.grid import Grid
 from geomarkov.data.section import SectionLine
-from geomarkov.data.types import FloatArray, ShareArray
+from geomarkov.data.site import Site
 from geomarkov.ensemble.areas import class_areas
 from geomarkov.ensemble.sampling import sampling_error
 from geomarkov.io.section_line import load_line
 from geomarkov.io.stored import StoredRun
+from geomarkov.io.unit_maps import UnitMaps, load_unit_maps
 from geomarkov.plot import fields
 from geomarkov.plot.logs import logs_sheet
 from geomarkov.plot.marks import Sheet
@@ -20,39 +20,36 @@ from geomarkov.plot.plan_maps import column_maps, plan_sheet
 from geomarkov.plot.proportions import proportions_sheet
 from geomarkov.plot.sections import default_lines, section_sheet
 from geomarkov.plot.site import line_sheet, site_sheet
-from geomarkov.plot.transiograms import (
-    TITLES,
-    Comparison,
-    transiogram_sheet,
-)
+from geomarkov.plot.transiograms import TITLES, Comparison
 from geomarkov.report import findings
 from geomarkov.report.html import write_page
+from geomarkov.report.models import model_tables
+from geomarkov.report.units import unit_sheets, unit_table
 from geomarkov.report.viewer import layer_viewer
-from geomarkov.stats.beds import contact_counts
-from geomarkov.stats.proportions import proportions, shares
+from geomarkov.stats.proportions import proportions
 
-MATRIX_CATEGORIES = 8
 MOST_LOGS = 100
 
 
 def write_report(
     path: Path,
     result: StoredRun,
-    comparison: Comparison,
+    parts: Sequence[Comparison],
+    site: Site,
     project_text: str,
-    one_model: bool = True,
+    comparable: bool = True,
 ) -> None:
-    """Without `one_model`, the realizations are not expected to match the model everywhere."""
+    """`parts` are the models that were simulated, and `site` is in the grid's `up` coordinate.
+
+    Unless `comparable`, the realizations are not expected to match them along the grid's axes.
+    """
     grid, categories = result.grid, result.categories
-    site, model, local = comparison.site, comparison.model, comparison.local
     counts = findings.sampled_counts(result)
     error = sampling_error(counts, len(result))
     cells = findings.data_cells(result, site)
     simulated = np.array(result.summary["shares"])
-    aimed = model.proportions if local is None else _mean_proportions(local, grid)
-    departures = findings.proportion_warning(categories.names, aimed, simulated)
-    departures += findings.shape_warnings(comparison)
-    upward = model.rates[2] * (1 - np.eye(len(categories)))
+    departures = [text for part in parts for text in findings.departures(part)]
+    units = load_unit_maps(result, path.parent)
     line, crs = load_line(path.parent) or (None, result.site.crs)
     kind = "map" if grid.is_map else "section" if grid.shape[1] == 1 else "model"
     write_page(
@@ -60,7 +57,7 @@ def write_report(
         "report.html",
         title=f"Markov chain {kind if grid.is_map else f'{kind} of the subsurface'}",
         kind=kind,
-        one_model=one_model,
+        comparable=comparable,
         summary=result.summary,
         grid=grid,
         site=result.site,
@@ -69,38 +66,28 @@ def write_report(
         warnings=[
             *result.warnings,
             *findings.data_warning(cells),
-            *(departures if one_model else []),
+            *(departures if comparable else []),
             *findings.sampling_warning(error),
         ],
         holes=0 if site.logs is None else len(np.unique(site.logs.hole)),
         observed=proportions(result.site) if site.has_data else None,
-        proportions=model.proportions,
-        aimed=None if local is None else aimed,
         simulated=simulated,
         areas=class_areas(simulated, site, grid) if grid.is_map else None,
-        lengths={
-            name: lengths
-            for name, lengths in zip(AXES, model.mean_lengths, strict=True)
-            if name in comparison.reach
-        },
-        contacts=shares(upward).round(4) if "vertical" in comparison.reach else None,
-        logged=None if site.logs is None else contact_counts(site.logs, len(categories)),
         directions=TITLES,
-        measured=comparison.sampled,
-        reproduced=comparison.reproduced,
-        matrices=[
-            transiogram_sheet(axis, curves, model.proportions, site, MATRIX_CATEGORIES)
-            for axis, curves in comparison.matrices().items()
-        ],
+        models=[model_tables(part) for part in parts],
+        divided=not parts or bool(parts[0].heading),
+        units=unit_table(result, units) if units else [],
         cells=cells,
         error=error,
         confidence=findings.confidence(counts, len(result)),
         project=project_text,
-        **_pictures(result, line),
+        **_pictures(result, line, units),
     )
 
 
-def _pictures(result: StoredRun, trace: SectionLine | None) -> dict[str, Any]:
+def _pictures(
+    result: StoredRun, trace: SectionLine | None, units: UnitMaps | None
+) -> dict[str, Any]:
     grid, site, categories = result.grid, result.site, result.categories
     shown = [
         fields.most_likely_field(result.counts, categories),
@@ -128,19 +115,13 @@ def _pictures(result: StoredRun, trace: SectionLine | None) -> dict[str, Any]:
     return {
         "viewer": layer_viewer(shown + chances, grid, site) if has_plan else None,
         "sections": [
-            section_sheet(on_sections, grid, site, line, name, pixels=900)
+            section_sheet(on_sections, grid, site, line, name, pixels=900, units=units)
             for name, line in lines.items()
         ],
         "plans": [plan_sheet(one, grid, site) for one in plans],
+        "unit_maps": unit_sheets(result, units) if units and has_plan else [],
         "data_sheets": data,
     }
-
-
-def _mean_proportions(local: ShareArray, grid: Grid) -> FloatArray:
-    """Over the active cells, a layer at a time to spare memory."""
-    layers = zip(local, grid.active, strict=True)
-    totals = [layer[active].sum(axis=0, dtype=np.float64) for layer, active in layers]
-    return shares(np.sum(totals, axis=0))
 
 
 def _crs_name(crs: str | None) -> str:

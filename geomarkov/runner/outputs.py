@@ -119,8 +119,9 @@ def write_convergence(path: Path, prepared: RunPlan, simulator: Simulator) -> No
 def _write_documents(
     stage: Path, result: StoredRun, prepared: RunPlan, text: str, encoder: Encoder
 ) -> None:
-    from geomarkov.plot.transiograms import Comparison, save_matrices
+    from geomarkov.plot.transiograms import save_charts
     from geomarkov.report.page import write_report
+    from geomarkov.runner.comparisons import compare_parts
 
     project, problem = prepared.project, prepared.problem
     if project.section is not None:
@@ -131,13 +132,7 @@ def _write_documents(
         from geomarkov.runner.map_outputs import write_map_extras
 
         write_map_extras(stage, result, project.output, encoder, prepared.prior)
-    one_model = not (
-        project.zones
-        or project.units
-        or project.orientation
-        or project.draw_models
-        or project.start
-    )
-    comparison = Comparison.of(problem.site, problem.grid, problem.model, problem.local, result)
-    save_matrices(stage, comparison.matrices(), problem.model.proportions)
-    write_report(stage / "report.html", result, comparison, text, one_model=one_model)
+    parts = compare_parts(prepared, result)
+    save_charts(stage, [one.chart() for one in parts])
+    comparable = not (project.orientation or project.start)
+    write_report(stage / "report.html", result, parts, problem.site, text, comparable)

@@ -13,6 +13,7 @@ from geomarkov.io.atomic import write_bytes, write_text
 from geomarkov.io.geotiff import GeoTiffs
 from geomarkov.io.section_line import save_line
 from geomarkov.io.stored import FreshRun, StoredRun, realization_name
+from geomarkov.io.unit_maps import load_unit_maps
 from geomarkov.load.section_line import read_line
 from geomarkov.plot import fields
 from geomarkov.plot.fields import Index
@@ -45,7 +46,8 @@ def _write_picture(path: Path, result: StoredRun, line: SectionLine) -> Path:
         fields.cells_field("Realization 1", result.realization(1), result.categories),
         fields.entropy_field(result.counts),
     ]
-    save(section_sheet(shown, result.grid, result.site, line.straightened()), path)
+    units = load_unit_maps(result, path.parent)
+    save(section_sheet(shown, result.grid, result.site, line.straightened(), units=units), path)
     return path
 
 

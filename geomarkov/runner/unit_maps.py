@@ -9,6 +9,7 @@ import numpy as np
 from geomarkov.io.cells import save_arrays
 from geomarkov.io.geotiff import GeoTiffs
 from geomarkov.io.plan_maps import PlanMap
+from geomarkov.io.unit_maps import STORED
 from geomarkov.prepare.steps import RunPlan
 from geomarkov.runner.rasters import file_stem
 
@@ -35,7 +36,7 @@ def write_unit_maps(stage: Path, prepared: RunPlan, tiffs: GeoTiffs) -> None:
     for number, key, shown in _maps(prepared):
         shown.write(stage / rows[number][key], tiffs)
         arrays.setdefault(key, []).append(shown.values)
-    save_arrays(stage / "cells" / "units.npz", **{key: np.array(arrays[key]) for key in arrays})
+    save_arrays(stage / STORED, **{key: np.array(arrays[key]) for key in arrays})
 
 
 def _maps(prepared: RunPlan) -> Iterator[tuple[int, str, PlanMap]]:

@@ -2,7 +2,7 @@ import numpy as np
 
 from geomarkov.plot.curves import FILLED, Curves, matrix_sheet
 from geomarkov.plot.marks import Dots
-from geomarkov.plot.transiograms import Comparison, load_matrices, save_matrices
+from geomarkov.plot.transiograms import Comparison, load_charts, save_charts
 from tests.finished import even_model, finished
 
 
@@ -27,9 +27,9 @@ def test_local_proportions_are_drawn_before_anything_is_simulated(tmp_path):
 
 def test_curves_kept_with_a_run_come_back_the_same(tmp_path):
     result, model = finished(tmp_path), even_model(3)
-    matrices = Comparison.of(result.site, result.grid, model, None, result).matrices()
-    save_matrices(tmp_path, matrices, model.proportions)
-    again, _ = load_matrices(tmp_path)
+    chart = Comparison.of(result.site, result.grid, model, None, result).chart()
+    save_charts(tmp_path, [chart])
+    matrices, again = chart.matrices, load_charts(tmp_path, ())[0].matrices
     assert list(again) == ["vertical", "dip", "strike"]
     assert [one.label for one in again["vertical"]] == ["data", "model", "realizations"]
     np.testing.assert_equal(*([vars(one) for one in both["dip"]] for both in (again, matrices)))

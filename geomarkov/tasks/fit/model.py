@@ -230,14 +230,14 @@ class Model:
                 yield f"± i times\n{text(self._square(component.imag))}"
 
     def _sheet(self, name: str) -> "Sheet":
-        from geomarkov.plot.transiograms import Comparison, transiogram_sheet
+        from geomarkov.plot.transiograms import Chart, Comparison
 
         matrices = self._matrices
         if name not in matrices:
             reach = {name: 2 * float(self.ranges()[name])}
             matrices = Comparison(self._site, self._model, reach, {}, {}, None, 0).matrices()
-        proportions = self._model.proportions
-        return transiogram_sheet(name, matrices[name], proportions, self._site, MOST_DRAWN)
+        chart = Chart(matrices, self._model.proportions, self.categories)
+        return chart.sheet(name, self._site.unit, MOST_DRAWN)
 
 
 def _short(value: float) -> str:

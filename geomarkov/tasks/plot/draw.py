@@ -11,10 +11,9 @@ from typing import TYPE_CHECKING, Any
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes, Progress, python_notes, suggestion
 from geomarkov.data.site import Site
-from geomarkov.data.types import FloatArray
 from geomarkov.plot.formats import format_of
 from geomarkov.plot.marks import Sheet
-from geomarkov.plot.transiograms import Comparison, Matrices
+from geomarkov.plot.transiograms import Chart
 from geomarkov.project.file import validated
 from geomarkov.project.schema import Project
 from geomarkov.tasks.arguments import Source, project_of
@@ -46,16 +45,17 @@ class Unsimulated:
     def grid(self) -> Grid:
         return self._prepared.problem.grid
 
-    def matrices(self) -> tuple[Matrices, FloatArray]:
-        problem = self._prepared.problem
-        comparison = Comparison.of(problem.site, problem.grid, problem.model, problem.local)
-        return comparison.matrices(), problem.model.proportions
+    @cached_property
+    def charts(self) -> list[Chart]:
+        from geomarkov.runner.comparisons import compare_parts
+
+        return [one.chart() for one in compare_parts(self._prepared, ())]
 
     @cached_property
     def _prepared(self) -> "RunPlan":
         from geomarkov.prepare.steps import prepare
 
-        return prepare(self.project.without_units(), self.notes)
+        return prepare(self.project, self.notes)
 
 
 def draw(

@@ -9,8 +9,8 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError
 from geomarkov.data.section import SectionLine
 from geomarkov.data.site import Site
-from geomarkov.data.types import FloatArray
 from geomarkov.io.section_line import load_line
+from geomarkov.io.unit_maps import load_unit_maps
 from geomarkov.plot.block import block_sheet
 from geomarkov.plot.logs import logs_sheet
 from geomarkov.plot.marks import Sheet
@@ -19,8 +19,9 @@ from geomarkov.plot.proportions import proportions_sheet
 from geomarkov.plot.sections import default_lines, section_sheet
 from geomarkov.plot.site import line_sheet, site_sheet
 from geomarkov.plot.slices import slices_sheet
-from geomarkov.plot.transiograms import Matrices, load_matrices, transiogram_sheet
+from geomarkov.plot.transiograms import Chart, load_charts
 from geomarkov.project.section import SectionSettings
+from geomarkov.runner.rasters import file_stem
 from geomarkov.tasks.plot.choices import ON_SECTIONS, Choices, level_at, shown_fields
 from geomarkov.tasks.result import Result
 
@@ -36,7 +37,8 @@ class Subject(Protocol):
     @property
     def grid(self) -> Grid: ...
 
-    def matrices(self) -> tuple[Matrices, FloatArray]: ...
+    @property
+    def charts(self) -> list[Chart]: ...
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,9 @@ class Run:
     def grid(self) -> Grid:
         return self.result.grid
 
-    def matrices(self) -> tuple[Matrices, FloatArray]:
-        return load_matrices(self.result.folder)
+    @property
+    def charts(self) -> list[Chart]:
+        return load_charts(self.result.folder, self.result.categories.names)
 
 
 def _lines(subject: Subject, choices: Choices) -> dict[str, SectionLine]:
@@ -95,15 +98,20 @@ def _proportions(subject: Subject, choices: Choices) -> Sheets:
 
 
 def _transiograms(subject: Subject, choices: Choices) -> Sheets:
-    matrices, proportions = subject.matrices()
-    if choices.direction not in (None, *matrices) or not matrices:
+    """The main model's files have the plain names. Those of other units and zones add theirs."""
+    sheets = {
+        f"transiograms_{axis}" + f"_{file_stem(number, chart.name)}" * (number > 1): (chart, axis)
+        for number, chart in enumerate(subject.charts, 1)
+        for axis in chart.matrices
+        if choices.direction in (None, axis)
+    }
+    if not sheets:
         raise InputError(
             f"The grid is one cell long in the direction {choices.direction or 'of each axis'}, "
             "so it has no transiograms there."
         )
-    for axis in [choices.direction] if choices.direction else matrices:
-        sheet = transiogram_sheet(axis, matrices[axis], proportions, subject.site)
-        yield f"transiograms_{axis}", sheet
+    for stem, (chart, axis) in sheets.items():
+        yield stem, chart.sheet(axis, subject.site.unit)
 
 
 def _slices(run: Run, choices: Choices) -> Sheets:
@@ -122,9 +130,12 @@ def _section(run: Run, choices: Choices) -> Sheets:
     shown = shown_fields(run.result, choices.show or ON_SECTIONS)
     if not (lines := _lines(run, choices)):
         raise InputError(f"This run has no section in the direction {choices.direction}.")
+    units = load_unit_maps(run.result)
     for name, line in lines.items():
         width, exaggeration = choices.width, choices.exaggeration
-        sheet = section_sheet(shown, run.grid, run.site, line, name, width, exaggeration)
+        sheet = section_sheet(
+            shown, run.grid, run.site, line, name, width, exaggeration, units=units
+        )
         yield f"section_{name}", sheet
 
 
@@ -148,6 +159,10 @@ def _blocks(run: Run, choices: Choices, view: str) -> Sheets:
 
 def _lacks_logs(subject: Subject) -> str | None:
     return "borehole logs" if subject.site.logs is None else None
+
+
+def _lacks_model(subject: Subject) -> str | None:
+    return None if subject.charts else "a Markov chain, and here one category fills each unit"
 
 
 def _lacks_cells(*axes: int) -> Callable[[Subject], str | None]:
@@ -176,7 +191,7 @@ FIGURES = {
     "site": Kind(_site, LINE),
     "logs": Kind(_logs, (), _lacks_logs),
     "proportions": Kind(_proportions, (), _lacks_logs),
-    "transiograms": Kind(_transiograms, ("direction",)),
+    "transiograms": Kind(_transiograms, ("direction",), _lacks_model),
     "slices": Kind(_slices, ("show", "at"), _lacks_cells(1)),
     "section": Kind(
         _section, (*LINE, "show", "width", "exaggeration", "direction"), _lacks_cells(0)
