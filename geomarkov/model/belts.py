@@ -38,7 +38,10 @@ def fit_belts(samples: Samples, expected: FloatArray) -> BeltFit | None:
         seen[index], weight[index] = (error[rows] * error[rows + step]).sum() / scale, len(rows)
 
     bed, belt = np.meshgrid(*[np.geomspace(0.3, 2 * longest, 40)] * 2)
-    bed, belt = (one[belt >= THICKER * bed][:, None] for one in (bed, belt))
+    is_belt = belt >= THICKER * np.maximum(bed, np.append(steps[seen < 0.5], longest / THICKER)[0])
+    bed, belt = bed[is_belt][:, None], belt[is_belt][:, None]
+    if not len(bed):
+        return None
     chain = np.exp(-steps / bed)
     extra, rest = np.exp(-((steps / belt) ** 2)) * (1 - chain), seen - chain
     share = np.clip((extra * rest) @ weight / (extra**2 @ weight + 1e-12), 0, MOST_SHARE)

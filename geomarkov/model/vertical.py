@@ -14,6 +14,7 @@ from geomarkov.stats.beds import contact_counts, mean_thicknesses
 PRIOR_CONTACTS = 0.5
 MOST_INVENTED = 0.03  # share of all contacts
 FEWEST_BEDS_FOR_A_STEP = 100
+LEAST_SINGLE = 0.05  # share of the beds with one reading; with fewer, next to none is hidden
 
 
 def readable(logs: Logs) -> Logs:
@@ -86,10 +87,8 @@ def logging_step(logs: Logs) -> float | None:
     if step <= 0:
         return None
     steps = thickness / step
-    single, double = (np.mean(np.abs(steps - number) < 0.01) for number in (1, 2))
     regular = np.mean(np.abs(steps - np.round(steps)) < 0.01) > 0.98
-    # A chain read at intervals has many beds of one reading, and somewhat fewer of two.
-    return step if regular and 0.05 < single < 0.6 and 0.3 < double / single < 1.1 else None
+    return step if regular and np.mean(np.abs(steps - 1) < 0.01) > LEAST_SINGLE else None
 
 
 def _between_readings(seen: FloatArray, proportions: FloatArray, step: float) -> FloatArray:

@@ -158,35 +158,34 @@ def _default(
     even = extent / max(len(site.positions), 1) ** (1 if section else 0.5)
     spacing = float(np.clip(site.spacing or even, even / 3, extent / 4))
     spacing /= CELLS_A_SAMPLE if flat else CELLS_A_SPACING
+    step = None if site.logs is None else logging_step(site.logs)
     bed, dimensions, volume = 1.0, 2, plan.covered / spacing**2
     if not flat:
         size = extent / 60
         coarse = _plan_grid(plan, (size, size, 1.0), site)
         thickness = span_of(coarse, settings, site, terrain, Notes()).thickness
-        bed = min(_bed(site, thickness), thickness / 4) / CELLS_A_BED
+        bed = max(min(_bed(site, thickness), thickness / 4) / CELLS_A_BED, step or 0.0)
         dimensions = 2 if section else 3
         volume = (extent / spacing if section else volume) * thickness / bed
     cells = float(np.clip(volume, FEWEST_CELLS, MOST_FOR_MAPS if flat else MOST_FOR_LOGS))
     affordable = MOST_IN_THE_BOX * plan.covered / (plan.size[0] * plan.size[1])
-    step = None if site.logs is None else logging_step(site.logs)
     share = (volume / min(cells, affordable)) ** (1 / dimensions)
     while True:
         size = round_down(share * spacing)
         height = round_down(share * bed * (share * spacing / size) ** (dimensions - 1))
-        cell = (size, size, 1.0 if flat else _in_step(height, step))
+        if step is not None:
+            whole = _in_step(height, step)
+            size, height = round_down(size * (height / whole) ** (1 / (dimensions - 1))), whole
+        cell = (size, size, 1.0 if flat else height)
         grid = _built(settings, plan, cell, flat, site, terrain, Notes())
         if grid.active_cells >= FEWEST_CELLS or affordable < FEWEST_CELLS:
             return _built(settings, plan, cell, flat, site, terrain, notes)
         share *= max(grid.active_cells / FEWEST_CELLS, 0.2) ** (1 / dimensions) * 0.99
 
 
-def _in_step(height: float, step: float | None) -> float:
+def _in_step(height: float, step: float) -> float:
     """Layers that cut across the readings of a log would split some beds and lose others."""
-    if step is None:
-        return height
-    return round(
-        step * round(height / step) if height > step / 2 else step / round(step / height), 6
-    )
+    return round(step * max(round(height / step), 1), 6)
 
 
 def _describe(grid: Grid, site: Site, notes: Notes) -> None:
