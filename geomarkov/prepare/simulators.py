@@ -6,7 +6,7 @@ import numpy as np
 
 from geomarkov.data.conditioning import NO_SOURCE
 from geomarkov.data.messages import InputError, Notes
-from geomarkov.data.types import CellArray
+from geomarkov.data.types import BoolArray, CellArray
 from geomarkov.prepare.domains import Domain
 from geomarkov.prepare.model.build import draw_model
 from geomarkov.project.model import ModelSettings, SpreadSettings
@@ -54,6 +54,8 @@ def _for_part(
     simulator = _for_problem(project, part.problem, start, notes)
     if not project.draw_models:
         return simulator
+    if part.model.spread == SpreadSettings():
+        return simulator
     if part.model.spread is not None:
         notes.say("Each realization draws its own model from what the data leave open.")
         return DrawnModels(project, part.problem, part.model, start, simulator)
@@ -97,6 +99,12 @@ class DrawnModels:
             simulator = self.drawn(seed, first + index)
             simulator.fill(cells[index : index + 1], seed, first + index, threads)
 
+    def within(self, cells: BoolArray) -> "DrawnModels":
+        grid, data = self.problem.grid, self.problem.conditioning
+        active = grid.active & cells
+        active.ravel()[data.cells] = True
+        return replace(self, problem=replace(self.problem, grid=replace(grid, active=active)))
+
     def drawn(self, seed: int, number: int) -> Simulator:
         problem, change = drawn_problem(self.project, self.problem, self.model, seed, number)
         if isinstance(self.usual, Redrawable):
@@ -112,8 +120,7 @@ def drawn_problem(
     turns = all(method.turns for method in project.methods())
     model = draw_model(settings, problem.site.categories, random, turns)
     usual, local, turned = problem.model.proportions, problem.local, problem.turned
-    factors = None if np.allclose(model.proportions, usual) else model.proportions / usual
-    change = Change(factors, _belts(problem, settings, random))
+    change = Change(model.proportions / usual, _belts(problem, settings, random), problem.grid.active)
     if local is not None or change.belts is not None:
         shares = usual.astype(np.float32) if local is None else local
         local = change.applied(shares).reshape(*problem.grid.shape, -1)

@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from geomarkov.data.grid import Grid
 from geomarkov.data.kernel import kernel
-from geomarkov.data.types import FloatArray, ShareArray
+from geomarkov.data.types import BoolArray, FloatArray, ShareArray
 from geomarkov.simulate import lanes
 from geomarkov.simulate.lanes import Table
 
@@ -46,14 +46,6 @@ class Belts:
         fields = up @ plans.reshape(*nodes[:2], -1)
         return cls(fields.reshape(categories - 1, -1), float(np.sqrt(np.sin(np.pi * share / 2))))
 
-    def moved(self, shares: ShareArray, spare: int = 0) -> ShareArray:
-        """Shares (cells, K), or one row for all, with `spare` rows of zeros added."""
-        cells, categories = self.fields.shape[1], shares.shape[-1]
-        result = np.zeros((cells + spare, categories), dtype=np.float32)
-        rows = np.ascontiguousarray(shares.reshape(-1, categories), dtype=np.float32)
-        _move(rows, self.fields, np.float32(self.weight), _SCORES, _CHANCES, result)
-        return result
-
 
 def _smoother(count: int, length: float) -> Table:
     """(cells, nodes): turns white noise into a field with correlation exp(−(h/length)²)."""
@@ -72,35 +64,54 @@ def _looked_up(table: Table, position: np.float32) -> np.float32:
 
 
 @kernel(fastmath=True, error_model="numpy")
+def _scale(shares: Table, factors: Table, active: BoolArray, result: Table) -> None:
+    for cell in range(len(active)):
+        if active[cell]:
+            row, total = cell if len(shares) > 1 else 0, np.float32(1e-30)
+            for k in range(len(factors)):
+                total += shares[row, k] * factors[k]
+            for k in range(len(factors)):
+                result[cell, k] = shares[row, k] * factors[k] / total
+
+
+@kernel(fastmath=True, error_model="numpy")
 def _move(
-    shares: Table, fields: Table, weight: np.float32, scores: Table, chances: Table, result: Table
+    shares: Table,
+    active: BoolArray,
+    fields: Table,
+    weight: np.float32,
+    scores: Table,
+    chances: Table,
 ) -> None:
-    sticks, cells = fields.shape
     steps, stretch = np.float32(STEPS), np.float32(STEPS / (2 * WIDEST * np.sqrt(1 - weight**2)))
-    for cell in range(cells):
-        row, left, kept = cell if len(shares) >= cells else 0, np.float32(1), np.float32(1)
-        for k in range(sticks):
-            score = _looked_up(scores, steps * shares[row, k] / max(left, np.float32(1e-6)))
-            moved = (score + weight * fields[k, cell]) * stretch + steps * np.float32(0.5)
-            result[cell, k] = kept * _looked_up(chances, moved)
-            left -= shares[row, k]
-            kept -= result[cell, k]
-        result[cell, sticks] = kept
+    for cell in range(len(active)):
+        if active[cell]:
+            left = kept = np.float32(1)
+            for k in range(len(fields)):
+                score = _looked_up(scores, steps * shares[cell, k] / max(left, np.float32(1e-6)))
+                moved = (score + weight * fields[k, cell]) * stretch + steps * np.float32(0.5)
+                left -= shares[cell, k]
+                shares[cell, k] = kept * _looked_up(chances, moved)
+                kept -= shares[cell, k]
+            shares[cell, len(fields)] = kept
 
 
 @dataclass(frozen=True, eq=False)
 class Change:
     """How one realization's proportions differ from those that all share."""
 
-    factors: FloatArray | None  # on each category
+    factors: FloatArray  # on each category
     belts: Belts | None
+    active: BoolArray
 
     def applied(self, shares: ShareArray, spare: int = 0) -> ShareArray:
         """Shares (cells, K), or one row for all, with `spare` rows of zeros added."""
-        shares = shares.reshape(-1, shares.shape[-1])
-        if self.factors is not None:
-            shares = shares * self.factors.astype(np.float32)
-            shares /= np.maximum(shares @ np.ones(len(self.factors), np.float32), 1e-30)[:, None]
+        rows = np.ascontiguousarray(shares.reshape(-1, shares.shape[-1]), dtype=np.float32)
+        same_everywhere = len(rows) == 1 and self.belts is None
+        active = np.ones(1, dtype=bool) if same_everywhere else self.active.ravel()
+        result = np.zeros((len(active) + spare, rows.shape[1]), dtype=np.float32)
+        _scale(rows, self.factors.astype(np.float32), active, result)
         if self.belts is not None:
-            return self.belts.moved(shares, spare)
-        return np.pad(shares, ((0, spare), (0, 0)))
+            weight = np.float32(self.belts.weight)
+            _move(result, active, self.belts.fields, weight, _SCORES, _CHANCES)
+        return result

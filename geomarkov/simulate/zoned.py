@@ -4,16 +4,27 @@ A zone's boundaries are fixed. Those of a stratigraphic unit are drawn in each r
 unit is simulated wherever it may lie, and then cut to its surfaces.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol, runtime_checkable
 
 import numpy as np
+from scipy.ndimage import maximum_filter, minimum_filter
 
 from geomarkov.data.kernel import kernel
 from geomarkov.data.types import BoolArray, CellArray, IntArray
 from geomarkov.simulate.interface import Problem, Simulator
 from geomarkov.simulate.realize import realize
 from geomarkov.simulate.surfaces import Strata
+
+MARGIN = 1  # cells, so that bodies are cut by a unit's surfaces and not shaped by them
+
+
+@runtime_checkable
+class Confinable(Protocol):
+    """A simulator that is made ready anew for each realization, and so may skip some cells."""
+
+    def within(self, cells: BoolArray) -> Simulator: ...
 
 
 @dataclass(frozen=True)
@@ -29,6 +40,15 @@ class Seat:
         if self.follows == "grid":
             return np.full_like(layers_below[0], self.first)
         return layers_below[self.unit + (self.follows == "base")] + self.first
+
+    def near(self, layers_below: IntArray, layers: int) -> BoolArray:
+        """The cells of its own grid that the unit fills or nearly so, between these surfaces."""
+        top, base = layers_below[self.unit : self.unit + 2] - self.first_layers(layers_below)
+        top, base = maximum_filter(top, 2 * MARGIN + 1), minimum_filter(base, 2 * MARGIN + 1)
+        layer = np.arange(layers, dtype=np.int16)[:, None, None]
+        return (layer >= (base - MARGIN).astype(np.int16)) & (
+            layer < (top + MARGIN).astype(np.int16)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,16 +78,28 @@ class Zoned:
         below = [strata.layers_below(strata.draw(seed, n)) for n in numbers] if strata else []
         nothing = np.zeros(cells.shape[2:], dtype=np.int64)
         for index, zone in enumerate(self.zones):
-            own = np.zeros((len(cells), 0, *cells.shape[2:]), dtype=np.uint8)
-            if zone.problem is not None and zone.simulator is not None:
-                own = realize(zone.problem, zone.simulator, seed + index * 2**64, numbers, threads)
             codes = (np.append(zone.filling, zone.categories) + 1).astype(np.uint8)
-            for n, seat in enumerate([zone.seat] * len(cells)):
+            for n, own in enumerate(_filled(zone, below, seed + index * 2**64, numbers, threads)):
                 limits = (nothing, nothing + cells.shape[1], nothing)
-                if seat is not None:
+                if (seat := zone.seat) is not None:
                     top, base = below[n][seat.unit : seat.unit + 2]
                     limits = (base, top, seat.first_layers(below[n]))
-                _paste(cells[n], zone.cells, own[n], codes, *limits)
+                _paste(cells[n], zone.cells, own, codes, *limits)
+
+
+def _filled(
+    zone: Zone, below: list[IntArray], seed: int, numbers: range, threads: int
+) -> Iterator[CellArray]:
+    """Each realization of the zone, on its own grid."""
+    problem, simulator = zone.problem, zone.simulator
+    if problem is None or simulator is None:
+        yield from np.zeros((len(numbers), 0, 0, 0), dtype=np.uint8)
+    elif zone.seat is None or not isinstance(simulator, Confinable):
+        yield from realize(problem, simulator, seed, numbers, threads)
+    else:
+        for number, layers_below in zip(numbers, below, strict=True):
+            confined = simulator.within(zone.seat.near(layers_below, problem.grid.shape[0]))
+            yield realize(problem, confined, seed, range(number, number + 1), threads)[0]
 
 
 @kernel()

@@ -6,7 +6,7 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.samples import Samples
 from geomarkov.model.belts import fit_belts
 from geomarkov.model.scales import Skewed
-from geomarkov.simulate.drawn import Belts
+from geomarkov.simulate.drawn import Belts, Change
 from tests.simulate.paper_cases import plain_model
 
 GRID = Grid.box((60, 60, 30), (1.0, 1.0, 1.0))
@@ -14,7 +14,7 @@ GRID = Grid.box((60, 60, 30), (1.0, 1.0, 1.0))
 
 def moved(shares, share, seed=0, lengths=(3.0, 3.0, 2.0)):
     belts = Belts.drawn(GRID, len(shares), share, lengths, np.random.default_rng(seed))
-    return belts.moved(np.array([shares], dtype=np.float32))
+    return Change(np.ones(len(shares)), belts, GRID.active).applied(np.array([shares]))
 
 
 @pytest.mark.parametrize("shares", [(0.5, 0.3, 0.2), (0.02, 0.9, 0.08), (0, 0.4, 0.6), (0, 1, 0)])

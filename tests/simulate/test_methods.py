@@ -78,7 +78,7 @@ def test_local_proportions_are_followed(method, counts):
     cells = simulate(method, problem_of(Site(COLOURS), grid, model, local), 4)
     np.testing.assert_allclose(shares(cells[..., left], 3), mixes[0], atol=0.1)
     np.testing.assert_allclose(shares(cells[..., ~left], 3), mixes[1], atol=0.1)
-    assert (cells[..., left] == 3).mean() <= (0.01 if method == "tsim" else 0)
+    assert not (cells[..., left] == 3).any()
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -17,6 +17,7 @@ from geomarkov.prepare.domains import Domain, FitInputs, fitted, under
 from geomarkov.prepare.trend.resolve import TrendStudy, flat_local
 from geomarkov.prepare.units.sequence import Sequence
 from geomarkov.project.local import LocalSettings
+from geomarkov.project.model import SpreadSettings
 from geomarkov.project.units import UnitSettings
 from geomarkov.simulate.surfaces import Strata
 from geomarkov.simulate.zoned import Seat
@@ -157,7 +158,10 @@ class _Inside:
             data = self._with_surface_map(data, grid, seat, kept)
         allowed = _where_logged(flat, grid, np.isin(kept, higher), np.isin(kept, lower))
         inputs = replace(self.whole, site=flat, grid=grid, data=data, local=local, trend=trend)
-        model, problem = fitted(unit.model, inputs, self.notes, allowed)
+        given = unit.model
+        if len(own) == 1 and given.spread is None:  # exceptions are too few to be worth the time
+            given = given.model_copy(update={"spread": SpreadSettings()})
+        model, problem = fitted(given, inputs, self.notes if len(own) > 1 else Notes(), allowed)
         chosen = {"layers": follows, "local_proportions": resolved.source, "model": model}
         return unit.model_copy(update=chosen), Domain(
             grid.active, kept, filling, problem, model, seat

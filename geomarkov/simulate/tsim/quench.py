@@ -33,6 +33,7 @@ Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 SLAB = 250_000  # cells that one thread takes at a time
 ADJACENT_WEIGHT = 4.0  # of the three lags that set the mean lengths
 CLASS_WEIGHT = 30.0
+FORBIDDEN = 1e4  # the weight of a category in a class that cannot have it
 SMALL_CLASS = 1000  # cells
 # Quenching ends once two phases leave this much of the error, without and with a trend. The rest
 # is the data's or the trend's quarrel with the model, and chasing it bends the probabilities.
@@ -148,6 +149,7 @@ class Quench:
         firmness = sizes / (SMALL_CLASS + sizes)
         aim = tilted(found + firmness * (self.expected - found), totals, most=10)
         weight = CLASS_WEIGHT / (aim + 0.002 * sizes + np.clip(totals.sum() / 200, 10, 200))
+        weight[self.expected == 0] = FORBIDDEN
         weight = np.vstack([CLASS_WEIGHT / 2 / (totals + 20), weight])
         excess = np.vstack([found.sum(axis=0) - totals, found - aim])
         return Terms(weight, excess), np.vstack([[1.0], firmness])

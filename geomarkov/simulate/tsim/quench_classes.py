@@ -42,9 +42,9 @@ def classify(
     own = np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), most)]
     number = np.full(len(sizes), len(own), dtype=np.uint16)
     number[own] = np.arange(len(own)) + 1
-    kinds = number[keys] * wanted
+    kinds = np.zeros(wanted.shape, dtype=np.uint16)
     expected = np.zeros((len(own) + 1, categories))
-    _add_means(means, kinds.ravel(), expected)
+    _add_means(means, wanted.ravel(), keys.ravel(), number, kinds.ravel(), expected)
     return kinds, expected[1:]
 
 
@@ -70,10 +70,20 @@ def _add_keys(means: ShareArray, wanted: BoolArray, keys: NDArray[np.int32], usu
 
 
 @kernel()
-def _add_means(means: ShareArray, kinds: Kinds, expected: FloatArray) -> None:
+def _add_means(
+    means: ShareArray,
+    wanted: BoolArray,
+    keys: NDArray[np.int32],
+    number: Kinds,
+    kinds: Kinds,
+    expected: FloatArray,
+) -> None:
+    """Also sets the `kinds`, from each key's number."""
     for cell in range(len(kinds)):
-        for category in range(means.shape[1]):
-            expected[kinds[cell], category] += means[cell if len(means) > 1 else 0, category]
+        if wanted[cell]:
+            kinds[cell] = kind = number[keys[cell]]
+            for category in range(means.shape[1]):
+                expected[kind, category] += means[cell if len(means) > 1 else 0, category]
 
 
 def tilted(counts: FloatArray, totals: FloatArray, most: float) -> FloatArray:
