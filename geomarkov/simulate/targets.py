@@ -11,7 +11,6 @@ from geomarkov.data.kernel import kernel
 from geomarkov.data.types import BoolArray, FloatArray, IntArray, ShareArray
 from geomarkov.simulate.covariance import CellModel
 from geomarkov.simulate.support import even_sample, logged_weight
-from geomarkov.stats.margins import with_margins
 
 UP = np.array([1, 0, 0])
 HALF_CUBE = np.array([one for one in itertools.product((-1, 0, 1), repeat=3) if one > (0, 0, 0)])
@@ -77,25 +76,10 @@ def local_targets(
     shares = np.ascontiguousarray(local.reshape(-1, local.shape[-1]), dtype=np.float32)
     sample = _Sample(shares, np.ascontiguousarray(active), even_sample(wanted))
     even = np.full(len(sample.cells), 1 / len(sample.cells))
-    beds = None
     if model.shape[0] > 1:
-        logged = logged_weight(sample.cells, active, data)
-        beds = _contacts_upward(model, sample.joint(UP, logged))
-        model = _slowed(model, sample, logged, beds.sum())
-        # Contacts occur only where both categories may.
-        both = [sample.joint(0 * UP, weight) + 1e-9 for weight in (even, logged)]
-        beds *= both[0] / both[1]
-    if lags is None:
-        lags = choose_lags(model)
-        lags = lags[lags[:, 0] < 2]  # longer ones would shift the trend's layers
-    unexplained = sample.unexplained(even)
-    joint = sample.joint(lags, even) + unexplained @ model.transition(lags)
-    if beds is not None:
-        # The lags that slant through one layer must agree with the one that goes straight up.
-        slant = np.where(lags[:, 0] == 1, model.closeness(lags * (0, 1, 1)), 0)
-        joint += slant[:, None, None] * (
-            beds - sample.joint(UP, even) - unexplained @ model.transition(UP)
-        )
+        model = _slowed(model, sample, logged_weight(sample.cells, active, data))
+    lags = choose_lags(model) if lags is None else lags
+    joint = sample.joint(lags, even) + sample.unexplained(even) @ model.transition(lags)
     return Targets(lags, np.maximum(joint, 0), model, trend=True)
 
 
@@ -144,23 +128,9 @@ def _off_diagonal(matrices: FloatArray) -> FloatArray:
     return matrices * (1 - np.eye(matrices.shape[-1]))
 
 
-def _contacts_upward(model: CellModel, trend: FloatArray) -> FloatArray:
-    """The model's contacts between layers, with the trend's surplus of tops over bottoms.
-
-    In a stationary chain each bed has both, but bedrock has no bottom.
-    """
-    p = trend.sum(axis=0) / 2 + trend.sum(axis=1) / 2
-    contacts = _off_diagonal(np.maximum(p[:, None] * model.transition(UP), 0))
-    surplus = trend.sum(axis=1) - trend.sum(axis=0)
-    beds = np.maximum(contacts.sum(axis=1), 1.02 * np.abs(surplus))
-    tops, bottoms = beds + np.minimum(surplus, 0), beds - np.maximum(surplus, 0)
-    # The chain closes its cycle with contacts that the trend rules out, such as rock on fill.
-    contacts *= np.minimum(4 * trend / (np.outer(p, p) + 1e-15), 1)
-    return with_margins(contacts, tops, bottoms, 30)
-
-
-def _slowed(model: CellModel, sample: _Sample, weight: FloatArray, contacts: float) -> CellModel:
-    """The model with its vertical rates scaled until, with the trend, it gives these contacts."""
+def _slowed(model: CellModel, sample: _Sample, weight: FloatArray) -> CellModel:
+    """The model with its vertical rates scaled until, with the trend, beds keep their thickness."""
+    contacts = _off_diagonal(model.proportions[:, None] * model.transition(UP)).sum()
     factors = np.geomspace(0.1, 8, 24)
     joint = sample.joint(UP, weight) + sample.unexplained(weight) @ model.transition(
         factors[:, None] * UP

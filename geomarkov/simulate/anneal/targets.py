@@ -5,7 +5,7 @@ import numpy as np
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.simulate.covariance import CellModel
 from geomarkov.simulate.interface import Problem
-from geomarkov.simulate.targets import UP, local_targets
+from geomarkov.simulate.targets import local_targets
 from geomarkov.stats.margins import with_margins
 
 
@@ -22,8 +22,4 @@ def pair_shares(problem: Problem, proportions: FloatArray, offsets: IntArray) ->
         joint = proportions[:, None] * model.transition(offsets)
         return np.array([fitted_pairs(one, proportions, proportions) for one in joint])
     data = problem.conditioning
-    joint = local_targets(model, problem.local, grid.active, grid.active, data, offsets).joint
-    for beds in np.flatnonzero((offsets == UP).all(axis=1)):  # given as contacts alone
-        contacts = (joint[beds].sum(axis=0) + joint[beds].sum(axis=1)) / 2
-        joint[beds] += np.diag(np.maximum(proportions - contacts, 0))
-    return joint
+    return local_targets(model, problem.local, grid.active, grid.active, data, offsets).joint

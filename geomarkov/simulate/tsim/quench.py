@@ -14,7 +14,7 @@ import numpy as np
 
 from geomarkov.data.types import BoolArray, CellArray, FloatArray, IntArray
 from geomarkov.simulate import lanes
-from geomarkov.simulate.targets import UP, Targets
+from geomarkov.simulate.targets import Targets
 from geomarkov.simulate.tsim.padding import Padding
 from geomarkov.simulate.tsim.quench_classes import tilted
 from geomarkov.simulate.tsim.quench_sweep import (
@@ -35,9 +35,9 @@ ADJACENT_WEIGHT = 4.0  # of the three lags that set the mean lengths
 CLASS_WEIGHT = 30.0
 FORBIDDEN = 1e4  # the weight of a category in a class that cannot have it
 SMALL_CLASS = 1000  # cells
-# Quenching ends once two phases leave this much of the error, without and with a trend. The rest
-# is the data's or the trend's quarrel with the model, and chasing it bends the probabilities.
-STALLED = (0.88, 0.8)
+# Quenching ends once two phases leave this much of the error. The rest is the misfit that the
+# data or the trend force, and chasing it bends the probabilities.
+STALLED = 0.88
 
 
 def _bits(marks: BoolArray) -> Bits:
@@ -89,7 +89,7 @@ class Quench:
         spread: Map,
     ) -> None:
         """Quench padded cells in place, toward these totals of each category in the free ones."""
-        pairs, wanted, per_pair = self._pair_terms(cells, totals)
+        pairs, per_pair = self._pair_terms(cells, totals)
         classes, firmness = self._class_terms(cells, totals)
         filled = np.flatnonzero(self.slab_sizes.any(axis=1))
         keys = random.integers(2**63, size=sweeps, dtype=np.uint64)
@@ -99,8 +99,7 @@ class Quench:
         for turn in range(sweeps * PHASES):
             errors.append(np.linalg.norm(pairs.excess * per_pair) / np.sqrt(entries))
             surplus = np.abs(classes.excess[0]) / np.minimum(totals.sum() / 3, 15 * totals + 500)
-            stalled = turn > PHASES and errors[-1] > STALLED[self.targets.trend] * errors[-3]
-            stalled = stalled and not self._beds_are_off(pairs.excess, wanted)
+            stalled = turn > PHASES and errors[-1] > STALLED * errors[-3]
             if (stalled or errors[-1] <= tolerance) and surplus.max() <= max(
                 tolerance, errors[-1] * self.targets.trend
             ):
@@ -113,16 +112,8 @@ class Quench:
             if turn > 1:  # the contacts pull on the classes without end, so pull back as hard
                 bias += firmness * classes.excess / 2
 
-    def _beds_are_off(self, excess: FloatArray, wanted: FloatArray) -> bool:
-        """Whether some category's number of beds is over 5% from the model's."""
-        upward, contact = (self.targets.lags == UP).all(axis=1), 1 - np.eye(wanted.shape[1])
-        off, beds = ((one[upward] * contact).sum(axis=2) for one in (excess, wanted))
-        return bool((np.abs(off) > 0.05 * beds + 20).any())
-
-    def _pair_terms(
-        self, cells: CellArray, totals: FloatArray
-    ) -> tuple[Terms, FloatArray, FloatArray]:
-        """Also the counts wanted, and what one pair is worth in transition probability."""
+    def _pair_terms(self, cells: CellArray, totals: FloatArray) -> tuple[Terms, FloatArray]:
+        """Also what one pair is worth in transition probability."""
         lags, contact = self.targets.lags, 1 - np.eye(len(totals))
         planes = np.array([_bits(cells == code + 1) for code in range(len(totals))])
         found = count_pairs(planes, self.free, lags @ self.padding.strides)
@@ -130,8 +121,6 @@ class Quench:
         drift = np.sqrt((totals + 1e-9) / (self.expected.sum(axis=0) + 1e-9))
         wanted = pairs * self.targets.joint * np.outer(drift, drift)
         importance = np.where(np.abs(lags).sum(axis=1) == 1, ADJACENT_WEIGHT, 1.0)[:, None, None]
-        if self.targets.trend:  # quenching ends early, and bed thicknesses must not wait
-            importance[(lags == UP).all(axis=1)] *= 15
         # The floor keeps a forbidden contact from outweighing all others.
         weight = (
             importance
@@ -139,7 +128,7 @@ class Quench:
             * contact
             / (wanted + 0.02 * pairs * np.outer(p, p) + 10)
         )
-        return Terms(weight, found - wanted), wanted, contact / np.maximum(pairs * p[:, None], 1)
+        return Terms(weight, found - wanted), contact / np.maximum(pairs * p[:, None], 1)
 
     def _class_terms(self, cells: CellArray, totals: FloatArray) -> tuple[Terms, FloatArray]:
         """A row for all classes together and one for each, and how firmly each row is held."""
