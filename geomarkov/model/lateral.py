@@ -23,7 +23,7 @@ from geomarkov.model.scales import slope_share
 
 # Gains in log likelihood that count as evidence, after allowing for pairs that repeat each other.
 CORRELATED = 3.0
-ANISOTROPIC = 1.5  # low, because the prior shrinks it and each realization draws its own
+ANISOTROPIC = 2.0  # low, because the prior shrinks it and each realization draws its own
 TWO_SCALES = 4.0
 OWN_SHAPES = 0.5  # low, because the prior already holds them together
 LEAST_RATIO = 1.25

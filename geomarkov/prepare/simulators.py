@@ -120,7 +120,9 @@ def drawn_problem(
     turns = all(method.turns for method in project.methods())
     model = draw_model(settings, problem.site.categories, random, turns)
     usual, local, turned = problem.model.proportions, problem.local, problem.turned
-    change = Change(model.proportions / usual, _belts(problem, settings, random), problem.grid.active)
+    change = Change(
+        model.proportions / usual, _belts(problem, settings, random), problem.grid.active
+    )
     if local is not None or change.belts is not None:
         shares = usual.astype(np.float32) if local is None else local
         local = change.applied(shares).reshape(*problem.grid.shape, -1)

@@ -116,11 +116,11 @@ def test_one_category_may_be_more_elongated_than_the_rest():
 
 
 def test_round_bodies_seldom_get_a_direction_and_never_a_strong_one():
-    sites = (mosaic_logs(60, P, 100.0, seed) for seed in range(10))
+    sites = (mosaic_logs(60, P, 100.0, seed) for seed in range(20))
     ratios = [
         one.ratio for site in sites if (one := find_anisotropy(find_neighbours(site), P, PRIOR))
     ]
-    assert len(ratios) <= 2
+    assert len(ratios) <= 4
     assert max(ratios, default=1) < 2
 
 

@@ -147,3 +147,10 @@ def test_pairs_counted_in_bits_equal_those_counted_plainly(seed):
     bits = [np.packbits(one, bitorder="little").view("<u8") for one in flat == np.c_[:4]]
     found = count_pairs(np.array(bits[1:]), ~bits[0], lags @ padding.strides)
     assert (found == gridded.transition_counts(cells, lags[:, ::-1], 3)).all()
+
+
+def test_neighbours_do_not_seed_a_category_where_the_trend_makes_it_rare():
+    local = np.tile(MODEL.proportions.astype(np.float32), (40, 30, 30, 1))
+    local[::4] = (0.002, 0.596, 0.4, 0.002)
+    cells = simulated(replace(unconditional((30, 30, 40)), local=local), range(3), sweeps=0)
+    assert np.isin(cells[:, ::4], (1, 4)).mean() < 0.02
