@@ -1,5 +1,7 @@
 """Markov chain simulation of geology and land cover.
 
+Start with `run(sample("boreholes"), "out")`, and see `help(geomarkov.run)`.
+
 What is named here is public and keeps working. The modules inside are private.
 """
 
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from geomarkov.tasks.plot.draw import draw
     from geomarkov.tasks.result import Result
     from geomarkov.tasks.run import run
+    from geomarkov.tasks.sample import sample
     from geomarkov.tasks.section import section
     from geomarkov.tasks.suggest import suggest
     from geomarkov.tasks.tprogs.programs import tprogs
@@ -45,6 +48,7 @@ _HOMES = {
     "flow": "tasks.flow.flow",
     "measure": "tasks.measure.results",
     "run": "tasks.run",
+    "sample": "tasks.sample",
     "section": "tasks.section",
     "suggest": "tasks.suggest",
     "to_xarray": "tasks.export.formats",
@@ -69,6 +73,7 @@ __all__ = [
     "flow",
     "measure",
     "run",
+    "sample",
     "section",
     "suggest",
     "to_xarray",

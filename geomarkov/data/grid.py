@@ -49,6 +49,13 @@ class Grid:
         """A grid with every cell active; `counts` run along strike, dip and up."""
         return cls(frame or Frame(), cell, bottom, np.ones(counts[::-1], dtype=bool))
 
+    def __repr__(self) -> str:
+        axes = 2 if self.is_map else 3
+        counts = " × ".join(str(count) for count in self.shape[::-1][:axes])
+        sizes = " × ".join(f"{size:g}" for size in self.cell[:axes])
+        turn = f"azimuth {self.frame.azimuth:g}°"
+        return f"<Grid of {counts} cells of {sizes}, {turn}, {self.active_cells:,} active>"
+
     @property
     def shape(self) -> tuple[int, int, int]:
         layers, rows, columns = self.active.shape

@@ -53,6 +53,9 @@ class Logs:
         top, bottom = (collars[hole] + depths[order, end, None] * down for end in (0, 1))
         return cls(names, collars, hole, top, bottom, category[order], np.ones(len(hole)))
 
+    def __repr__(self) -> str:
+        return f"<Logs of {len(self.names):,} holes with {len(self):,} intervals>"
+
     def __len__(self) -> int:
         return len(self.hole)
 

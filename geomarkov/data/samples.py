@@ -29,6 +29,9 @@ class Samples:
         padded[:, : points.shape[1]] = points
         return cls(padded, np.asarray(category, dtype=np.int64), np.ones(count), np.arange(count))
 
+    def __repr__(self) -> str:
+        return f"<{len(self):,} samples>"
+
     def __len__(self) -> int:
         return len(self.category)
 

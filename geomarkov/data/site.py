@@ -22,6 +22,10 @@ class Site:
     crs: str | None = None  # WKT of a projected CRS; None is a local site grid
     unit: str = "m"  # of every length, vertical ones too
 
+    def __repr__(self) -> str:
+        data = self.logs if self.logs is not None else self.samples
+        return f"<Site of {len(self.categories)} categories, in {self.unit}: {data!r}>"
+
     @property
     def has_data(self) -> bool:
         return self.logs is not None or self.samples is not None

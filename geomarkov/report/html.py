@@ -39,7 +39,11 @@ def _templates() -> Environment:
     return templates
 
 
+def fill(template: str, **values: Any) -> str:
+    """Every value is escaped, so names stay text."""
+    return _templates().get_template(template).render(**values)
+
+
 def write_page(path: Path, template: str, *, title: str, **values: Any) -> None:
-    """Fill a template that extends base.html. Every value is escaped, so names stay text."""
-    page = _templates().get_template(template).render(title=title, version=__version__, **values)
-    write_text(path, page)
+    """Fill a template that extends base.html."""
+    write_text(path, fill(template, title=title, version=__version__, **values))

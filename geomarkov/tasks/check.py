@@ -80,9 +80,26 @@ def check(
 ) -> gpd.GeoDataFrame:
     """List the problems in the data, one row each: gaps, overlaps, stray points and so on.
 
-    `source` is a project file, a data file or a (Geo)DataFrame, and `settings` are keys of the
-    project file. With `output`, the rows are also written to that GeoPackage. Data that a run
-    would refuse give a row whose severity is "error", or else raise `InputError`.
+    Parameters
+    ----------
+    source : path or (Geo)DataFrame
+        Borehole logs or point samples, or a project file.
+    output : path, optional
+        A GeoPackage to write the rows to.
+    **settings
+        Keys of the project file, as for `run`.
+
+    Returns
+    -------
+    geopandas.GeoDataFrame
+        Data that a run would refuse give a row whose severity is "error", or else raise
+        `InputError`.
+
+    Examples
+    --------
+    >>> problems = geomarkov.check(geomarkov.sample("boreholes"))
+    >>> "error" in set(problems.severity)
+    False
     """
     with tempfile.TemporaryDirectory() as folder:
         project = project_of(source, settings, Path(folder))

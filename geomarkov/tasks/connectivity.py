@@ -68,8 +68,37 @@ def connectivity(
 ) -> Connectivity:
     """Find the bodies that the categories form together, in each realization of a finished run.
 
-    `screens` has one row a screen: well, a position, and top and bottom as depths below ground.
-    Cells are joined if they share what `touch` names. Files are written if `output` is given.
+    Parameters
+    ----------
+    run : Result or path
+        A finished run, or its folder.
+    output : path, optional
+        A folder for the tables and GeoTIFFs.
+    category : str or list of str
+        Those that conduct.
+    screens : path or (Geo)DataFrame, optional
+        One row a screen: well, a position, and top and bottom as depths below ground.
+    touch : {"faces", "edges", "corners"}
+        What two cells must share to be joined.
+    rank_by : {"connectivity", "largest", "share", "screens"}
+        The figure that orders the low, middle and high cases.
+    realizations : list of int or str, optional
+        Which ones, counted from 1, such as "1,5-8". By default, all.
+    rotated : bool
+        Write rotated GeoTIFFs, with one pixel a cell.
+    overwrite : bool
+        Replace files that are in the way.
+    progress : callable, optional
+        Called with a step's name, its count and its total.
+
+    Returns
+    -------
+    Connectivity
+        The figures of each realization, and the cases picked from them.
+
+    Examples
+    --------
+    >>> aquifer = geomarkov.connectivity("out", category=["sand", "gravel"])
     """
     return find_bodies(
         run,

@@ -1,5 +1,6 @@
 """`geomarkov run` from Python."""
 
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,11 @@ def run(
     source: Source = None,
     output: str | PathLike[str] | None = None,
     *,
+    method: str | None = None,
+    realizations: int | None = None,
+    seed: int | None = None,
+    cell: Sequence[float] | None = None,
+    azimuth: float | None = None,
     workers: int | None = None,
     overwrite: bool = False,
     scheduler: str | None = None,
@@ -22,16 +28,58 @@ def run(
 ) -> Result:
     """Simulate from a (Geo)DataFrame, a data file or a project file, and write the output folder.
 
-    `settings` are the project file's keys and tables, such as `realizations=50` or
-    `model={"proportions": {...}}`. Keys of [data], [grid] and [output] need no table:
-    `category="LITH"`, `cell=(10, 10, 0.5)`. With no `output`, the folder is a temporary one that
-    lasts as long as the result. `progress` is called with a step's name, its count and its total.
+    What is left out comes from the project file, or else is chosen from the data. The same call
+    resumes a run that was stopped.
+
+    Parameters
+    ----------
+    source : path or (Geo)DataFrame, optional
+        Borehole logs or point samples, or a project file. With none, the realizations are
+        unconditional, and need a `model` and a `grid`.
+    output : path, optional
+        The folder for the GeoTIFFs and report.html. By default, a temporary one that lasts as long
+        as the result.
+    method : {"tsim", "mcrf", "cmc", "anneal"}, optional
+        How to simulate. The default is "tsim", the method of T-PROGS.
+    realizations : int, optional
+        How many to make. The default is 100.
+    seed : int, optional
+        The same seed gives the same realizations. The default is 1.
+    cell : tuple of float, optional
+        The size of a cell along strike, along dip and upward. A map takes two sizes.
+    azimuth : float, optional
+        The bearing of the dip axis, in degrees clockwise from north.
+    workers : int, optional
+        Cores to use. By default, all.
+    overwrite : bool
+        Replace a different run in `output`.
+    scheduler : str, optional
+        The address of a Dask scheduler, on whose workers to run.
+    progress : callable, optional
+        Called with a step's name, its count and its total.
+    **settings
+        Any other key or table of the project file, such as `model={"proportions": {...}}` or a
+        `Model`. Keys of [data], [grid] and [output] need no table: `category="LITH"`,
+        `crs="EPSG:27700"`, `boundary="site.gpkg"`.
+
+    Returns
+    -------
+    Result
+        The realizations, with their probabilities and entropy.
+
+    Examples
+    --------
+    >>> logs = geomarkov.sample("boreholes")
+    >>> result = geomarkov.run(logs, "out", cell=(40, 40, 2), realizations=4)
+    >>> len(result), result.categories.names
+    (4, ('clay', 'gravel', 'peat', 'sand'))
     """
     from tempfile import TemporaryDirectory
 
     scratch = TemporaryDirectory(prefix="geomarkov-") if output is None else None
     folder = Path(scratch.name if scratch else output)  # type: ignore[arg-type]
-    project = project_of(source, settings, folder)
+    usual = {"method": method, "realizations": realizations, "seed": seed}
+    project = project_of(source, usual | {"cell": cell, "azimuth": azimuth} | settings, folder)
     run_project(
         project,
         folder,

@@ -39,10 +39,34 @@ def suggest(
 ) -> gpd.GeoDataFrame:
     """Propose the `count` sites that together should lower a run's entropy most, best first.
 
-    `area` holds the polygons, lines or points where drilling is allowed. New holes go `depth`
-    below ground, by default to the base of the grid, and lie at least `spacing` apart. `gain` is
-    in nats, given the sites before it. If `output` is given, the points are written to that
-    file, and beside it a map of the gain from one hole.
+    Parameters
+    ----------
+    run : Result or path
+        A finished run, or its folder.
+    output : path, optional
+        A point layer to write. Beside it goes a map of the gain from one hole.
+    count : int
+        How many sites.
+    area : path or GeoDataFrame, optional
+        The polygons, lines or points where drilling is allowed.
+    depth : float, optional
+        Of the new holes, below ground. By default they reach the base of the grid.
+    spacing : float
+        The least distance between them.
+    overwrite : bool
+        Replace files that are in the way.
+    progress : callable, optional
+        Called with a step's name, its count and its total.
+
+    Returns
+    -------
+    geopandas.GeoDataFrame
+        A point for each site. Its `gain` is in nats, given the sites before it.
+
+    Examples
+    --------
+    >>> len(geomarkov.suggest("out", count=3, spacing=100))
+    3
     """
     return suggest_sites(
         run,

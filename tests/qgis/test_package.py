@@ -48,6 +48,7 @@ def test_wheel_holds_the_engine_and_never_asks_an_index_for_it(archive):
     packed = archive.read(f"{PACKAGE}/wheel/geomarkov-{__version__}-py3-none-any.whl")
     with zipfile.ZipFile(io.BytesIO(packed)) as wheel:
         assert "geomarkov/cli/commands/preview.py" in wheel.namelist()
+        assert "geomarkov/sample_data/flow_model/mfsim.nam" in wheel.namelist()
         assert not [name for name in wheel.namelist() if name.endswith((".pyc", ".nbc", ".so"))]
         metadata = wheel.read(f"geomarkov-{__version__}.dist-info/METADATA").decode()
     for needed in re.findall(r"^Requires-Dist: geomarkov\b.*", metadata, re.MULTILINE):

@@ -102,3 +102,11 @@ def test_each_zone_has_its_model_in_the_report_and_its_own_figures(tmp_path):
     command("plot", tmp_path / "run", "transiograms", "--direction", "dip", "-o", tmp_path / "seen")
     names = {path.name for path in (tmp_path / "seen").iterdir()}
     assert names == {"transiograms_dip.png", "transiograms_dip_2_older.png"}
+
+
+def test_a_result_with_units_has_their_models_and_no_other(result):
+    assert {name: list(one.categories) for name, one in result.models.items()} == {
+        "alluvium": ALLUVIUM
+    }
+    with pytest.raises(geomarkov.InputError, match="result.models"):
+        _ = result.model

@@ -44,18 +44,40 @@ def export(
     progress: Progress | None = None,
     **options: Any,
 ) -> Path:
-    """Write a finished run for MODFLOW, ParaView or another program, and return `output`.
+    """Write a finished run for MODFLOW, ParaView or another program.
 
-    `format` is "modflow", "geotiff", "vtk", "netcdf", "gslib", "tprogs" or "polygons".
-    `run` is a `Result` or its folder, and `output` is a folder.
-    `properties` has the columns category, kh and kv, and may have porosity, ss and sy. It is a
-    file, a DataFrame, or a mapping such as ``{"sand": {"kh": 10, "kv": 1}, ...}``.
-    `realizations` are numbers counted from 1, or text such as "1,5-8".
+    Parameters
+    ----------
+    format : {"modflow", "geotiff", "vtk", "netcdf", "gslib", "tprogs", "polygons"}
+        What to write.
+    run : Result or path
+        A finished run, or its folder.
+    output : path
+        The folder to write to.
+    properties : path, DataFrame or mapping, optional
+        The columns category, kh and kv, and any of porosity, ss and sy. As a mapping: ``{"sand":
+        {"kh": 10, "kv": 1}, ...}``.
+    realizations : list of int or str, optional
+        Which ones, counted from 1, such as "1,5-8". By default, all.
+    overwrite : bool
+        Replace files that are in the way.
+    progress : callable, optional
+        Called with a step's name, its count and its total.
+    **options
+        Those of the command, with _ for -. "modflow" takes top and bottom, or model with
+        model_name, model_origin, model_rotation, model_crs, model_unit, model_time_unit,
+        model_grid, layers, average, fill and copies. "polygons" takes mesh, top, bottom and
+        average. "geotiff" takes category, top, bottom, depths, percentiles, each and rotated.
 
-    `options` are those of the command, with _ for -. "modflow" takes top and bottom, or model
-    with model_name, model_origin, model_rotation, model_crs, model_unit, model_time_unit,
-    model_grid, layers, average, fill and copies. "polygons" takes mesh, top, bottom and average.
-    "geotiff" takes category, top, bottom, depths, percentiles, each and rotated.
+    Returns
+    -------
+    pathlib.Path
+        The folder `output`.
+
+    Examples
+    --------
+    >>> geomarkov.export("vtk", "out", "paraview", realizations=[1]).name
+    'paraview'
     """
     options |= {"properties": properties, "realizations": realizations, "overwrite": overwrite}
     return export_run(format, run, output, notes=python_notes(), progress=progress, **options)
@@ -95,7 +117,29 @@ def to_xarray(
     properties: Properties | None = None,
     realizations: Numbers | None = None,
 ) -> "xarray.Dataset":
-    """Open a run's exact cells as the Dataset of the NetCDF export. Realizations load on use."""
+    """Open a run's exact cells as the Dataset of the NetCDF export. Realizations load on use.
+
+    It needs the extra geomarkov[xarray].
+
+    Parameters
+    ----------
+    run : Result or path
+        A finished run, or its folder.
+    properties : path, DataFrame or mapping, optional
+        Hydraulic properties to add, as for `export`.
+    realizations : list of int or str, optional
+        Which ones, counted from 1, such as "1,5-8". By default, all.
+
+    Returns
+    -------
+    xarray.Dataset
+        The realizations, probabilities and entropy, with their coordinates.
+
+    Examples
+    --------
+    >>> "entropy" in geomarkov.to_xarray("out")
+    True
+    """
     require("xarray")
     from geomarkov.io.export.dataset import dataset
 

@@ -26,9 +26,29 @@ def fit(
 ) -> Model:
     """Fit a model to a data file, a project file or a GeoDataFrame.
 
-    `settings` are keys of the project, such as `azimuth=30`, or `model={...}` for what is known
-    already. With `output`, the model, its description and its curves are written to that folder;
-    `overwrite` lets them replace a model.toml that has been edited.
+    Parameters
+    ----------
+    source : path or (Geo)DataFrame
+        Borehole logs or point samples, or a project file.
+    output : path, optional
+        A folder for the model, its description and its curves.
+    overwrite : bool
+        Replace a model.toml that has been edited.
+    progress : callable, optional
+        Called with a step's name, its count and its total.
+    **settings
+        Keys of the project file, such as `azimuth=30`, or `model={...}` for what is known already.
+
+    Returns
+    -------
+    Model
+        That of the whole site. A run gives each unit or zone, if any, its own.
+
+    Examples
+    --------
+    >>> model = geomarkov.fit(geomarkov.sample("boreholes"), azimuth=35, cell=(40, 40, 2))
+    >>> list(model.mean_lengths.columns)
+    ['strike', 'dip', 'vertical']
     """
     with TemporaryDirectory() as scratch:
         project = project_of(source, settings, Path(scratch))

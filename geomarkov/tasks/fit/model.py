@@ -43,8 +43,15 @@ MOST_DRAWN = 12
 class Model:
     """A model of spatial variability, from `fit`, from `Model.load` or from numbers alone.
 
-    The keys are those of a project file's [model] table. Pass the result to `run` as `model`.
+    Pass it to `run` as `model`.
 
+    Parameters
+    ----------
+    **keys
+        Those of a project file's [model] table.
+
+    Examples
+    --------
     >>> Model(proportions={"clay": 0.75, "sand": 0.25}, strike={"mean_length": {"sand": 50}})
     Model of 2 categories, azimuth 0°, mean lengths in m
           proportion  strike  dip

@@ -43,13 +43,53 @@ def flow(
 ) -> Flow:
     """Run a copy of your MODFLOW model on each realization, and map the uncertainty of its heads.
 
-    `model` is mfsim.nam, or the name file of MODFLOW-2005, NWT or USG. `properties` and
-    `realizations` are as for `export`. `observed` has the columns x, y and head, and may have
-    layer or elevation. Results are taken at the end of the stress period `period`, by default
-    the last. `timeout` is in seconds for each realization. The same call resumes.
+    Your model is never changed. The same call resumes.
 
-    `options` place and fill the model as in `export`: model_name, model_origin, model_rotation,
-    model_crs, model_unit, model_time_unit, model_grid, layers, average and fill.
+    Parameters
+    ----------
+    run : Result or path
+        A finished run, or its folder.
+    output : path
+        The folder to write to.
+    model : path
+        mfsim.nam, or the name file of MODFLOW-2005, NWT or USG.
+    properties : path, DataFrame or mapping
+        The columns category, kh and kv, and any of porosity, ss and sy. As a mapping: ``{"sand":
+        {"kh": 10, "kv": 1}, ...}``.
+    program : path, optional
+        MODFLOW. By default, the one on the PATH.
+    realizations : list of int or str, optional
+        Which ones, counted from 1, such as "1,5-8". By default, all.
+    observed : path or (Geo)DataFrame, optional
+        Heads to rank the realizations by: x, y and head, and perhaps layer or elevation.
+    period : int, optional
+        The stress period at whose end results are taken. By default, the last.
+    percentiles : list of float
+        Of head, to map.
+    timeout : float
+        The limit for each realization, in seconds.
+    workers : int, optional
+        Cores to use. By default, all.
+    scheduler : str, optional
+        The address of a Dask scheduler, on whose workers to run.
+    overwrite : bool
+        Replace files that are in the way.
+    progress : callable, optional
+        Called with a step's name, its count and its total.
+    **options
+        These place and fill the model as in `export`: model_name, model_origin, model_rotation,
+        model_crs, model_unit, model_time_unit, model_grid, layers, average and fill.
+
+    Returns
+    -------
+    Flow
+        The heads and water budgets of the realizations.
+
+    Examples
+    --------
+    >>> heads = geomarkov.flow(
+    ...     "out", "heads", model="sample_data/flow_model/mfsim.nam", properties="k.csv"
+    ... )  # doctest: +SKIP
     """
     if unknown := sorted(options.keys() - signature(ModelOptions).parameters.keys()):
         raise InputError(f'flow has no option "{unknown[0]}".')

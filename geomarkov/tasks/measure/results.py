@@ -74,8 +74,25 @@ def measure(
 ) -> Measurements:
     """Measure proportions, beds and transition probabilities, and test the succession.
 
-    `source` is a data file, a project file or a (Geo)DataFrame. `settings` are keys of the
-    project file; those of `[measure]` need no table. Files are written if `output` is given.
+    Parameters
+    ----------
+    source : path or (Geo)DataFrame
+        Borehole logs or point samples, or a project file.
+    output : path, optional
+        A folder for the tables and a report.
+    overwrite : bool
+        Replace files that are in the way.
+    **settings
+        Keys of the project file, as for `run`. Those of [measure] need no table.
+
+    Returns
+    -------
+    Measurements
+        The tables.
+
+    Examples
+    --------
+    >>> measured = geomarkov.measure(geomarkov.sample("boreholes"))
     """
     own = {key: settings.pop(key) for key in MeasureSettings.model_fields if key in settings}
     if own:

@@ -66,13 +66,26 @@ def draw(
 ) -> "Figure":
     """Draw one figure of `geomarkov plot`, and save it if `output` names a PNG, SVG or PDF file.
 
-    `source` is a finished run or its folder, or for the first four figures a project file, a
-    data file or a GeoDataFrame. `figure` is "site", "logs", "proportions", "transiograms",
-    "slices", "section", "cutaway" or "exploded".
+    Parameters
+    ----------
+    source : Result, path or (Geo)DataFrame
+        A finished run or its folder. For the first four figures, data or a project file will do.
+    figure : str
+        "site", "logs", "proportions", "transiograms", "slices", "section", "cutaway" or "exploded".
+    output : path, optional
+        A PNG, SVG or PDF file to save it as.
+    **options
+        Those of `geomarkov plot`: `show`, `at`, `direction`, `line`, `line_crs`, `width`,
+        `exaggeration`, `pieces` and `hide`. With data, any other is a key of the project.
 
-    `options` are those of `geomarkov plot`: `show`, `at`, `direction`, `line`, `line_crs`,
-    `width`, `exaggeration`, `pieces` and `hide`. With data, any other is a key of
-    the project.
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Where the command draws several, such as a section each way, the first.
+
+    Examples
+    --------
+    >>> figure = geomarkov.draw("out", "slices", show="probability:sand", at="depth:5")
     """
     from geomarkov.plot import figure as drawing
 

@@ -11,10 +11,29 @@ Program = Literal["gameas", "mcmod", "tsim", "grafxx", "chunk", "project"]
 
 
 def tprogs(program: Program, parameters: str | PathLike[str], **options: Any) -> list[Path]:
-    """Run a T-PROGS parameter file as `geomarkov tprogs` does, and return its main outputs.
+    """Run a T-PROGS parameter file as `geomarkov tprogs` does.
 
-    `options` are the command's: `workers` for "tsim"; `output` for the pictures; `output`,
-    `mcmod`, `crs` and `overwrite` for "project". Its warnings become Python warnings.
+    Its warnings become Python warnings.
+
+    Parameters
+    ----------
+    program : {"gameas", "mcmod", "tsim", "grafxx", "chunk", "project"}
+        Whose file it is. "project" turns a TSIM file into a project file.
+    parameters : path
+        The parameter file.
+    **options
+        The command's: `workers` for "tsim"; `output` for the pictures; `output`, `mcmod`, `crs` and
+        `overwrite` for "project".
+
+    Returns
+    -------
+    list of pathlib.Path
+        The main files written.
+
+    Examples
+    --------
+    >>> geomarkov.tprogs("mcmod", "mcmod.par")  # doctest: +SKIP
+    >>> geomarkov.tprogs("tsim", "tsim.par", workers=4)  # doctest: +SKIP
     """
     paths = {key: Path(options[key]) for key in ("output", "mcmod") if options.get(key)}
     written = _runner(program)(Path(parameters), python_notes(), **(options | paths))

@@ -42,10 +42,42 @@ def validate(
 ) -> Validation:
     """Score a project on held-out data, beside simple baselines.
 
-    Whole holes, or square blocks of `block_size`, are left out in `folds` turns, and everything is
-    fitted and simulated again without them. `compare` lists methods, "stationary" or project files
-    to score too, or maps names to project keys: `{"level": {"grid": {"vertical": "elevation"}}}`.
-    `settings` are those of `run`. With `output`, that folder gets a report, scores and a layer.
+    Everything is fitted and simulated again without each fold, so it takes as long as that many
+    runs.
+
+    Parameters
+    ----------
+    source : path or (Geo)DataFrame
+        Borehole logs or point samples, or a project file.
+    output : path, optional
+        A folder for a report, the scores and a point layer.
+    folds : int
+        How many parts are held out in turn.
+    hold_out : {"auto", "holes", "blocks"}
+        Whole holes or samples, or square blocks of the map.
+    block_size : float, optional
+        The side of those blocks.
+    compare : list or mapping
+        Methods, "stationary" or project files to score too. Or names with project keys: `{"level":
+        {"grid": {"vertical": "elevation"}}}`.
+    workers : int, optional
+        Cores to use. By default, all.
+    overwrite : bool
+        Replace files that are in the way.
+    progress : callable, optional
+        Called with a step's name, its count and its total.
+    **settings
+        Those of `run`.
+
+    Returns
+    -------
+    Validation
+        The `scores`, and a `verdict` in words.
+
+    Examples
+    --------
+    >>> tested = geomarkov.validate(geomarkov.sample(), compare=["mcrf"])  # doctest: +SKIP
+    >>> print(tested.verdict)  # doctest: +SKIP
     """
     with TemporaryDirectory(prefix="geomarkov-") as scratch:
         return validate_project(
