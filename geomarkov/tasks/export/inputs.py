@@ -9,15 +9,14 @@ from os import PathLike
 from geomarkov.data.messages import InputError, Progress
 from geomarkov.io.export.selection import Selection
 from geomarkov.io.stored import StoredRun
-from geomarkov.tasks.result import Result
 
 File = str | PathLike[str]
-Run = Result | File
+Run = StoredRun | File
 Numbers = int | str | Iterable[int]
 
 
-def open_run(run: Run) -> Result:
-    return run if isinstance(run, Result) else Result(run)
+def open_run(run: Run) -> StoredRun:
+    return run if isinstance(run, StoredRun) else StoredRun(run)
 
 
 def select(run: Run, numbers: Numbers | None, progress: Progress | None, step: str) -> Selection:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes, Progress, python_notes, suggestion
 from geomarkov.data.site import Site
+from geomarkov.io.stored import StoredRun
 from geomarkov.plot.formats import format_of
 from geomarkov.plot.marks import Sheet
 from geomarkov.plot.transiograms import Chart
@@ -19,7 +20,6 @@ from geomarkov.project.schema import Project
 from geomarkov.tasks.arguments import Source, project_of
 from geomarkov.tasks.plot.choices import Choices
 from geomarkov.tasks.plot.figures import FIGURES, Run, Subject
-from geomarkov.tasks.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,7 +59,7 @@ class Unsimulated:
 
 
 def draw(
-    source: "Result | Source",
+    source: "StoredRun | Source",
     figure: str,
     output: str | PathLike[str] | None = None,
     **options: Any,
@@ -135,11 +135,11 @@ def write_figures(
 
 
 def _subject(
-    source: "Result | Source", settings: Mapping[str, Any], scratch: Path, notes: Notes
+    source: "StoredRun | Source", settings: Mapping[str, Any], scratch: Path, notes: Notes
 ) -> Subject:
     if isinstance(source, str | PathLike) and Path(source).is_dir():
-        source = source if Path(source).suffix.lower() == ".gdb" else Result(source)
-    if not isinstance(source, Result):
+        source = source if Path(source).suffix.lower() == ".gdb" else StoredRun(source)
+    if not isinstance(source, StoredRun):
         return Unsimulated(project_of(source, settings, scratch), notes)
     for key in settings.get("data", settings):
         raise InputError(

@@ -10,6 +10,7 @@ from geomarkov.data.messages import InputError
 from geomarkov.data.section import SectionLine
 from geomarkov.data.site import Site
 from geomarkov.io.section_line import load_line
+from geomarkov.io.stored import StoredRun
 from geomarkov.io.unit_maps import load_unit_maps
 from geomarkov.plot.block import block_sheet
 from geomarkov.plot.logs import logs_sheet
@@ -23,7 +24,6 @@ from geomarkov.plot.transiograms import Chart, load_charts
 from geomarkov.project.section import SectionSettings
 from geomarkov.runner.rasters import file_stem
 from geomarkov.tasks.plot.choices import ON_SECTIONS, Choices, level_at, shown_fields
-from geomarkov.tasks.result import Result
 
 Sheets = Iterator[tuple[str, Sheet]]  # each with the stem of its file's name
 
@@ -43,7 +43,7 @@ class Subject(Protocol):
 
 @dataclass(frozen=True)
 class Run:
-    result: Result
+    result: StoredRun
 
     @property
     def site(self) -> Site:
