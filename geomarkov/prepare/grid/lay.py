@@ -156,7 +156,7 @@ def _default(
     extent = plan.size[0] if section else math.sqrt(plan.covered)
     # Neither a cluster nor a lone hole should decide the cells of the whole site.
     even = extent / max(len(site.positions), 1) ** (1 if section else 0.5)
-    spacing = float(np.clip(site.spacing or even, even / 3, extent / 4))
+    spacing = float(np.clip(site.spacing or even, even / 3, extent / (4 if flat else 7)))
     spacing /= CELLS_A_SAMPLE if flat else CELLS_A_SPACING
     step = None if site.logs is None else logging_step(site.logs)
     bed, dimensions, volume = 1.0, 2, plan.covered / spacing**2

@@ -20,8 +20,8 @@ WIDTH_OVER_THICKNESS = 30.0
 # Closer pairs, in spacings, mostly show how two people logged the same ground.
 CLOSEST = 0.25
 # Learnt proportions take up what reaches from one hole to the next. What they leave is expected
-# to have this correlation length, in spacings: 4% of it reaches the next hole.
-LEFT_TO_BODIES = 0.3
+# to have this correlation length, in spacings: under 1% of it reaches the next hole.
+LEFT_TO_BODIES = 0.2
 SAME_GRAIN = 20  # degrees
 FEWEST_CELLS = 2  # in a body's mean length, below which a realization is speckled
 # The share of lateral contacts that ignores the vertical succession.
