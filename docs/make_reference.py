@@ -1,22 +1,40 @@
 """Writes docs/reference.md from the code: `python docs/make_reference.py`."""
 
 import ast
+import dataclasses
 import inspect
+import json
 from itertools import pairwise
 from pathlib import Path
 
 import click
 
 import geomarkov
+from geomarkov.cli.data_options import DATA_KEYS
 from geomarkov.cli.main import cli
 from geomarkov.project.keys import keys_of, table_in
 from geomarkov.project.schema import Project
 
 START = """# Reference
 
-Every public name. `python docs/make_reference.py` writes this page from the code. The parameters of
-the QGIS algorithms are under [QGIS plugin](qgis.md#algorithms).
+Every public name, written from the code. The QGIS algorithms are under [QGIS plugin](qgis.md#algorithms).
 """
+
+# The defaults that the code works out, and the key's description does not give.
+WORKED_OUT = {
+    "data.map_unit": '`"m"`',
+    "data.ungrouped": '`"keep"`',
+    "grid.margin": "a tenth of the diagonal",
+    "measure.step": "half the least mean thickness",
+    "measure.declustering_cell": "twice the even spacing",
+    "measure.directions.NAME.inclination": "0",
+    "measure.directions.NAME.lag_tolerance": "half a lag",
+    "measure.directions.NAME.azimuth_tolerance": "22.5; 45 under 30 places",
+    "measure.directions.NAME.inclination_tolerance": "22.5",
+    "measure.directions.NAME.bandwidth": "2.25 lags over 20,000 places",
+    "measure.directions.NAME.vertical_bandwidth": "for logs, one level",
+    "measure.directions.NAME.both_ways": "`false`",
+}
 
 
 def cell(text):
@@ -85,37 +103,53 @@ def _python():
 
 
 def _commands():
-    yield from ("", "## Commands", "", "Exit 0 is success, and 2 a fault in the input or the call.")
+    yield from ("", "## Commands", "")
+    yield "Exit 0 is success, and 2 a fault in the input or the call. An option is explained where it"
+    yield "first occurs. Commands that read data also take the [keys of `[data]`](#data) as options."
     explained = set()
     for words, command in commands():
         context = click.Context(command)
+        options = [one for one in command.params if isinstance(one, click.Option)]
+        if set(DATA_KEYS) <= {one.name for one in options}:
+            options = [one for one in options if one.name not in DATA_KEYS]
+        records = [record for one in options if (record := one.get_help_record(context))]
         usage = " ".join(command.collect_usage_pieces(context)).replace("[OPTIONS]", "").strip()
-        yield from ("", f"### {words} {usage}".strip(), "", command.get_short_help_str(200), "")
-        records = [record for one in command.params if (record := one.get_help_record(context))]
-        if new := [record for record in records if record not in explained]:
-            yield from ("| option | meaning |", "|---|---|")
-            yield from (f"| `{cell(option)}` | {cell(meaning)} |" for option, meaning in new)
+        yield from ("", f"### {words}", "")
+        yield f"`{usage}`: " * bool(usage) + command.get_short_help_str(200)
         if known := [option.split()[0].strip(",") for option, _ in set(records) & explained]:
-            yield from [""] * bool(new)
-            yield f"As above: {', '.join(f'`{option}`' for option in sorted(known))}."
+            yield f"Also {', '.join(f'`{option}`' for option in sorted(known))}."
+        if new := [record for record in records if record not in explained]:
+            yield from ("", "| option | meaning |", "|---|---|")
+            yield from (f"| `{cell(option)}` | {cell(meaning)} |" for option, meaning in new)
         explained |= set(records)
 
 
+def default(table, key):
+    if dataclasses.is_dataclass(table):
+        value = table.__dataclass_fields__[key].default
+    elif table.model_fields[key].is_required():
+        return "required"
+    else:
+        value = table.model_fields[key].default
+    return f"`{json.dumps(value)}`" if isinstance(value, str | int | float) else ""
+
+
 def _keys():
-    yield from ("", "## Project file", "", "Paths start from the project file's folder.")
-    seen = {}
+    yield from ("", "## Project file", "")
+    yield "Paths start from the project file's folder. A key with no default is chosen from the data,"
+    yield "or not used. `[model.strike]` and `[model.dip]` have the keys of `[model.vertical]`, and"
+    yield "the `model` of a zone or unit has those of `[model]`."
+    seen = set()
     for name, table in tables():
-        if name.startswith("zones.NAME.model."):
-            continue
-        yield from ("", f"### [{name}]" if name else "### At the top", "")
         if table in seen:
-            yield f"The keys of `[{seen[table]}]`."
             continue
-        seen[table] = name
-        yield from ("| key | meaning |", "|---|---|")
+        seen.add(table)
+        yield from ("", f"### [{name}]" if name else "### At the top", "")
+        yield from ("| key | meaning | default |", "|---|---|---|")
         for key, (annotation, description) in keys_of(table).items():
             if not table_in(annotation):
-                yield f"| `{key}` | {cell(description)} |"
+                usual = WORKED_OUT.get(f"{name}.{key}") or default(table, key)
+                yield f"| `{key}` | {cell(description)} | {usual}".rstrip() + " |"
 
 
 def reference():

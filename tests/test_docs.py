@@ -2,24 +2,18 @@
 
 import os
 import re
-import shlex
 import shutil
-import textwrap
-import tomllib
 from pathlib import Path
 
+import geopandas
 import pytest
 
-from geomarkov.project.file import merged, validated
-from geomarkov.project.schema import Project
-from tests.sample import SAMPLE, command, quick_run
+from tests.manual import BLOCK, run_examples
+from tests.sample import SAMPLE, quick_run
 from tests.tasks.export.modflow import program
 
 ROOT = SAMPLE.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-BLOCK = re.compile(
-    r"(?:<!-- file: (\S+) -->\s*)?^ *```(\w+)\n(.*?)^ *```", re.MULTILINE | re.DOTALL
-)
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
@@ -35,34 +29,26 @@ def workshop(tmp_path_factory):
     return folder
 
 
-def run_commands(text):
-    for line in text.replace("\\\n", " ").splitlines():
-        words = shlex.split(line, comments=True)
-        if words[:1] == ["geomarkov"]:
-            outcome = command(*words[1:])
-            assert outcome.exit_code == 0, f"{line}\n{outcome.output}"
+def as_a_quick_test(readme):
+    """The README's commands are for the reader's own files, at full size."""
+    logs = geopandas.read_file("layered.gpkg")
+    logs[logs["hole"].isin(logs["hole"].unique()[:12])].to_file("logs.gpkg")
+    rows = "".join(f"{name},1,0.1\n" for name in logs["facies"].unique())
+    Path("k.csv").write_text(f"category,kh,kv\n{rows}", encoding="utf-8")
+    coarse = "--cell 40,40,2 --realizations 2"
+    return readme.replace("run project.toml", f"run project.toml {coarse}").replace(
+        "validate project.toml", f"validate project.toml {coarse} --folds 2"
+    )
 
 
 @each_page
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_examples_run(page, workshop, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(workshop, tmp_path / "work"))
-    if "--model flow_model/" in page.read_text(encoding="utf-8"):
+    text = page.read_text(encoding="utf-8")
+    if "geomarkov flow " in "".join(block for _, _, block in BLOCK.findall(text)):
         monkeypatch.setenv("PATH", str(program("mf6").parent), prepend=os.pathsep)
-    names = {}
-    for file, language, block in BLOCK.findall(page.read_text(encoding="utf-8")):
-        text = textwrap.dedent(block)
-        if file:
-            Path(file).parent.mkdir(exist_ok=True)
-            Path(file).write_text(text, encoding="utf-8")
-        elif language == "python":
-            exec(compile(text, page.name, "exec"), names)
-        elif language == "sh":
-            run_commands(text)
-        elif language == "toml":
-            validated(Project, merged({"data": {"path": "a.gpkg"}}, tomllib.loads(text)), page)
-        else:
-            assert language in ("text", "math"), f"{language} blocks are not run"
+    run_examples(as_a_quick_test(text) if page.name == "README.md" else text, page.name)
 
 
 def anchors(page):

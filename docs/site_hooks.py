@@ -1,0 +1,18 @@
+"""Lets MkDocs show pages that are written to be read as plain files."""
+
+from pathlib import Path
+
+from mkdocs.structure.files import File
+
+README = Path(__file__).resolve().parent.parent / "README.md"
+
+
+def on_files(files, config):
+    home = README.read_text(encoding="utf-8").replace("](docs/", "](")
+    files.append(File.generated(config, "index.md", content=home))
+    return files
+
+
+def on_page_content(html, **_):
+    # GitHub needs a bar escaped in a table's code, and MkDocs would show the backslash.
+    return html.replace("\\|", "|")
