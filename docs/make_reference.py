@@ -17,7 +17,8 @@ from geomarkov.project.schema import Project
 
 START = """# Reference
 
-Every public name, written from the code. The QGIS algorithms are under [QGIS plugin](qgis.md#algorithms).
+Every public name, written from the code. The QGIS algorithms are under
+[QGIS plugin](qgis.md#algorithms).
 """
 
 # The defaults that the code works out, and the key's description does not give.
@@ -25,6 +26,8 @@ WORKED_OUT = {
     "data.map_unit": '`"m"`',
     "data.ungrouped": '`"keep"`',
     "grid.margin": "a tenth of the diagonal",
+    "data.swap_axes": "asked if in doubt",
+    "data.keep_far": "`false`",
     "measure.step": "half the least mean thickness",
     "measure.declustering_cell": "twice the even spacing",
     "measure.directions.NAME.inclination": "0",
@@ -104,8 +107,9 @@ def _python():
 
 def _commands():
     yield from ("", "## Commands", "")
-    yield "Exit 0 is success, and 2 a fault in the input or the call. An option is explained where it"
-    yield "first occurs. Commands that read data also take the [keys of `[data]`](#data) as options."
+    yield "Exit 0 is success, and 2 a fault in the input or the call. An option is explained"
+    yield "where it first occurs. Commands that read data also take most"
+    yield "[keys of `[data]`](#data) as options."
     explained = set()
     for words, command in commands():
         context = click.Context(command)
@@ -136,9 +140,9 @@ def default(table, key):
 
 def _keys():
     yield from ("", "## Project file", "")
-    yield "Paths start from the project file's folder. A key with no default is chosen from the data,"
-    yield "or not used. `[model.strike]` and `[model.dip]` have the keys of `[model.vertical]`, and"
-    yield "the `model` of a zone or unit has those of `[model]`."
+    yield "Paths start from the project file's folder. A key with no default is chosen from the"
+    yield "data, or not used. `[model.strike]` and `[model.dip]` have the keys of"
+    yield "`[model.vertical]`, and the `model` of a zone or unit has those of `[model]`."
     seen = set()
     for name, table in tables():
         if table in seen:

@@ -55,7 +55,7 @@ def overwrite_option(about: str = "Replace files that are in the way.") -> Optio
 
 source_argument = click.argument("source", metavar="INPUT", type=PATH)
 azimuth_option = click.option(
-    "--azimuth", type=float, metavar="DEG", help="Bearing of the dip axis."
+    "--azimuth", type=float, metavar="DEG", help="Compass bearing along which bodies are longest."
 )
 cell_option = click.option(
     "--cell",

@@ -30,7 +30,7 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "top": ("Column of the interval's top.", _COLUMN),
     "bottom": ("Column of the interval's bottom.", _COLUMN),
     "vertical": (
-        "What top and bottom hold.",
+        "Whether top and bottom are depths or elevations.",
         {"type": click.Choice(["depth", "elevation"], case_sensitive=False)},
     ),
     "depth_unit": ("Unit of depths and thicknesses.", _UNIT),

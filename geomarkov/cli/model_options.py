@@ -25,32 +25,35 @@ def model_options(required: bool) -> Option:
             "--model-origin",
             metavar="E,N",
             callback=numbers(float, "numbers with commas between them"),
-            help="Its lower-left corner, if its files do not say.",
+            help="The model's lower-left corner, if its files do not say.",
         ),
         click.option(
-            "--model-rotation", type=float, metavar="DEG", help="Anticlockwise, like ANGROT."
+            "--model-rotation",
+            type=float,
+            metavar="DEG",
+            help="The model's rotation: anticlockwise, like ANGROT.",
         ),
-        click.option("--model-crs", metavar="CRS", help="If it is not the run's."),
+        click.option("--model-crs", metavar="CRS", help="The model's CRS, if it is not the run's."),
         click.option(
             "--model-unit",
             type=click.Choice(["m", "cm", "ft", "us-ft"]),
-            help="Of its lengths, if its files do not say.",
+            help="The model's unit of length, if its files do not say.",
         ),
         click.option(
             "--model-time-unit",
             type=click.Choice(["s", "min", "h", "d", "y"]),
-            help="Of its times, if its files do not say.",
+            help="The model's unit of time, if its files do not say.",
         ),
         click.option(
             "--model-grid", type=PATH, metavar="FILE", help="The .gsf file of MODFLOW-USG."
         ),
         click.option(
-            "--layers", metavar="LIST", help="Its layers to fill, such as 1-3.  [default: all]"
+            "--layers", metavar="LIST", help="Model layers to fill, such as 1-3.  [default: all]"
         ),
         average_option,
         click.option(
             "--fill",
             metavar="CATEGORY",
-            help="For what lies outside the realizations.  [default: the model's own values]",
+            help="Category to assume outside the realizations.  [default: the model's own values]",
         ),
     )

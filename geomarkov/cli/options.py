@@ -51,9 +51,11 @@ run_options = stacked(
     click.option(
         "--method",
         type=click.Choice(list(METHODS), case_sensitive=False),
-        help="How to simulate.",
+        help="Simulation method. [default: tsim]",
     ),
-    click.option("--realizations", type=int, metavar="N", help="How many. [default: 100]"),
+    click.option(
+        "--realizations", type=int, metavar="N", help="Number of realizations. [default: 100]"
+    ),
     click.option("--seed", type=int, metavar="S", help="The same seed gives the same cells."),
     cell_option,
     azimuth_option,
@@ -65,7 +67,12 @@ run_options = stacked(
     _map_option("--prior-map", "With samples: a class raster or polygons to update."),
     _map_option("--surface-map", "With logs: a geological or soil map of the ground."),
     workers_option,
-    click.option("--rotated", is_flag=True, default=None, help="Write one pixel a rotated cell."),
+    click.option(
+        "--rotated",
+        is_flag=True,
+        default=None,
+        help="Write rotated GeoTIFFs, with a pixel for each cell.",
+    ),
     click.option(
         "--set",
         "keys",

@@ -12,10 +12,10 @@ from geomarkov.cli.common_options import (
 from geomarkov.cli.console import progress_option
 
 realizations_option = click.option(
-    "--realizations", metavar="LIST", help="Which ones, such as 1,5-8.  [default: all]"
+    "--realizations", metavar="LIST", help="Realizations to use, such as 1,5-8.  [default: all]"
 )
 rotated_option = click.option(
-    "--rotated", is_flag=True, help="Write rotated GeoTIFFs, with one pixel a cell."
+    "--rotated", is_flag=True, help="Write rotated GeoTIFFs, with a pixel for each cell."
 )
 
 

@@ -39,7 +39,7 @@ def load_arrays(path: Path | BinaryIO) -> dict[str, Any]:
             return dict(archive)
     except (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
         raise InputError(
-            f"{path} is missing or damaged. Repeat the command that made the run, which mends it."
+            f"{path} is missing or damaged. Repeat the command that made the run, to repair it."
         ) from None
 
 

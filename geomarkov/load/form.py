@@ -77,8 +77,8 @@ def _unrecognized_ends(reading: Reading, table: Table, group: IntArray) -> Input
         if values is not None and np.mean(per_hole(values, group, "std") > 0) > 0
     ]
     return InputError(
-        f"{table.label} has several rows a hole, but no columns were recognized as their top and "
-        "bottom. Name them with --top and --bottom, or the level of points down a hole with "
+        f"{table.label} has several rows for each hole, but no columns were recognized as their "
+        "top and bottom. Name them with --top and --bottom, or the level of points in a hole with "
         f'{option("z", likely[0] if len(likely) == 1 else "COLUMN")}; or add --z "" to read it as '
         f"a map. {offer(table, likely)}"
     )
@@ -102,8 +102,9 @@ def log_columns(reading: Reading, tables: Tables) -> Ends | None:
     if np.mean(sizes[group] > 1) < 0.5 and tables.collars is None:
         if reading.found.pop("thickness", None) or has_role(table.columns, "point_depth"):
             reading.notes.warn(
-                f"{table.label} has one row a place, so it is read as a map and its depths are not "
-                "used. To read it in 3-D, name their column with --z, --bottom or --thickness."
+                f"{table.label} has one row for each place, so it is read as a map and its depths "
+                "are not used. To read it in 3-D, name their column with --z, --bottom or "
+                "--thickness."
             )
         return None
     depth = _changing(reading, table, "point_depth", group)

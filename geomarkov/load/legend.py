@@ -84,7 +84,7 @@ def settle_categories(
         changes = ", ".join(f"{legend.codes[name]} as {codes[name]}" for name in unfit)
         hint = " If 0 means no data, add --unknown 0." if 0 in legend.codes.values() else ""
         notes.warn(
-            f"Codes in the GeoTIFFs run from 1 to 255, so these are written anew: {changes}.{hint}"
+            f"Codes in the GeoTIFFs run from 1 to 255, so these get new codes: {changes}.{hint}"
         )
     order = sorted(codes, key=codes.__getitem__)
     colours = legend.colours | {name: one.colour for name, one in given.items() if one.colour}

@@ -21,7 +21,7 @@ def proportions_sheet(logs: Logs, categories: Categories, unit: str) -> Sheet:
         [_panel(logs, categories, unit, axis) for axis in ("elevation", "depth")],
         [category_key(categories)],
         columns=2,
-        caption="The line shows how many holes reach each level: few holes give unsure shares.",
+        caption="The line shows how many holes reach each level: few holes give uncertain shares.",
     )
 
 

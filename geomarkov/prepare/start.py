@@ -24,7 +24,7 @@ def read_start(
     if bands != grid.shape[0]:
         raise InputError(
             f"{path.name} (start) has {bands} bands and the grid {grid.shape[0]} layers. It needs "
-            "one band a layer, the top one first."
+            "a band for each layer, the top one first."
         )
     places = grid.centres() if terrain.line is not None else terrain.places(grid)
     cells = np.zeros(grid.shape, dtype=np.uint8)

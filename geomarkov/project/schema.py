@@ -36,7 +36,8 @@ class OutputSettings(ProjectTable):
     """How the results are written."""
 
     rotated: bool = Field(
-        False, description="One pixel a cell, in rotated GeoTIFFs. Many GIS tools misread those."
+        False,
+        description="Rotated GeoTIFFs, with a pixel for each cell. Many GIS tools misread those.",
     )
     polygons: bool = Field(False, description="Also write a most likely 2-D map as polygons.")
     minimum_mapping_unit: Positive | None = Field(
@@ -63,7 +64,7 @@ class _Tables(ProjectTable):
         None, description="A raster of category codes to finish, instead of simulating anew."
     )
     draw_models: bool | None = Field(
-        None, description="Each realization draws its model. By default so, if that is fitted."
+        None, description="Each realization draws its own model. On by default for a fitted model."
     )
 
     data: DataSettings | None = None

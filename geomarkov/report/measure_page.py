@@ -36,7 +36,7 @@ WORDS = {
     ),
     "second_order": Wording(
         "First against second order",
-        "Readings remember more than the one below, which a first-order chain leaves out.",
+        "Readings also depend on those further down, which a first-order chain leaves out.",
         "A first-order chain is enough for the readings.",
     ),
     "embedded": Wording(

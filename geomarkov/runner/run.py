@@ -123,7 +123,7 @@ def _affordable(laid: GriddedSite, folder: Path, cores: int, notes: Notes) -> in
     if height * width > limits.MOST_PIXELS:
         raise InputError(
             f"North-up GeoTIFFs of these cells would be {width:,} × {height:,} pixels. Give "
-            "squarer or larger cells with --cell, or write one pixel a cell with --rotated."
+            "squarer or larger cells with --cell, or write a pixel for each cell with --rotated."
         )
     pixels = min(
         height * width / grid.active[0].size, 2.1 * max(grid.cell[:2]) / min(grid.cell[:2])

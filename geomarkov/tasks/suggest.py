@@ -233,8 +233,8 @@ def _report(choice: Choice, count: int, notes: Notes) -> None:
         )
     if found < count:
         notes.warn(
-            f"Only {found} of the {count} sites were found. The rest of the allowed area has "
-            "nothing to tell, or is ruled out by --spacing."
+            f"Only {found} of the {count} sites were found. The rest of the allowed area would "
+            "tell nothing new, or is ruled out by --spacing."
         )
     notes.say(
         f"The mean entropy is {choice.entropy:.3f} nats. Data at the suggested sites are "

@@ -35,7 +35,9 @@ def _send(problems: "list[Problem]", out: Reporter) -> None:
 
 @click.command("check")
 @source_argument
-@click.option("-o", "--output", type=PATH, metavar="FILE.gpkg", help="Write them as a layer too.")
+@click.option(
+    "-o", "--output", type=PATH, metavar="FILE.gpkg", help="Also write the problems as a map layer."
+)
 @data_options
 @progress_option
 def command(output: Path | None, progress_format: str, **options: Any) -> None:

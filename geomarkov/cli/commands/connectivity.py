@@ -14,7 +14,12 @@ from geomarkov.cli.result_options import realizations_option, result_options, ro
 
 @click.command("connectivity")
 @result_options()
-@click.option("--category", multiple=True, metavar="NAME", help="That conducts. Repeat to add.")
+@click.option(
+    "--category",
+    multiple=True,
+    metavar="NAME",
+    help="A permeable category. Give the option once for each.",
+)
 @click.option(
     "--screens",
     type=PATH,
@@ -38,7 +43,7 @@ from geomarkov.cli.result_options import realizations_option, result_options, ro
 @realizations_option
 @rotated_option
 def command(run: Path, output: Path, progress_format: str, **options: Any) -> None:
-    """Find connected bodies, and pick a low, a middle and a high case."""
+    """Find connected bodies, and rank the realizations."""
     from geomarkov.tasks.connectivity import find_bodies
 
     with reporter(progress_format) as out:

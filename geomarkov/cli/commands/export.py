@@ -25,15 +25,17 @@ def _export(format: Any, run: Path, output: Path, progress_format: str, **option
 
 @click.group("export")
 def command() -> None:
-    """Write a finished run for MODFLOW, ParaView and other programs."""
+    """Write a run for MODFLOW, ParaView and other programs."""
 
 
 @command.command()
 @result_options()
 @properties_option(required=True)
 @realizations_option
-@click.option("--top", metavar="SURFACE", help="Of a map's one layer: an elevation or a raster.")
-@click.option("--bottom", metavar="SURFACE", help="Of a map's one layer.")
+@click.option(
+    "--top", metavar="SURFACE", help="Top of a map's one layer: an elevation or a raster."
+)
+@click.option("--bottom", metavar="SURFACE", help="Bottom of a map's one layer.")
 @model_options(required=False)
 @click.option(
     "--copies", is_flag=True, default=None, help="Write whole copies of your model, ready to run."
@@ -50,12 +52,24 @@ def modflow(**options: Any) -> None:
 @command.command()
 @result_options()
 @properties_option()
-@click.option("--category", multiple=True, metavar="NAME", help="Map its thickness. Repeat to add.")
+@click.option(
+    "--category",
+    multiple=True,
+    metavar="NAME",
+    help="A category to count in the thickness. Give the option once for each.",
+)
 @click.option("--top", metavar="SURFACE", help="An elevation or a raster.  [default: the ground]")
-@click.option("--bottom", metavar="SURFACE", help="The same.  [default: the base of the grid]")
+@click.option(
+    "--bottom", metavar="SURFACE", help="An elevation or a raster.  [default: the base of the grid]"
+)
 @click.option("--depths", is_flag=True, help="--top and --bottom are depths below ground.")
 @click.option(
-    "--percentiles", metavar="LIST", default="10,50,90", show_default=True, callback=_numbers
+    "--percentiles",
+    metavar="LIST",
+    default="10,50,90",
+    show_default=True,
+    callback=_numbers,
+    help="Percentiles to map.",
 )
 @click.option("--each", is_flag=True, help="Also write the rasters of each realization.")
 @realizations_option
@@ -109,7 +123,9 @@ def tprogs(**options: Any) -> None:
 @click.option(
     "--top", metavar="SURFACE", help="A column, an elevation or a raster.  [default: top]"
 )
-@click.option("--bottom", metavar="SURFACE", help="The same.  [default: bottom]")
+@click.option(
+    "--bottom", metavar="SURFACE", help="A column, an elevation or a raster.  [default: bottom]"
+)
 @average_option
 @realizations_option
 def polygons(**options: Any) -> None:

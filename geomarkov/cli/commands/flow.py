@@ -15,7 +15,9 @@ from geomarkov.cli.result_options import realizations_option, result_options
 @result_options()
 @properties_option(required=True)
 @model_options(required=True)
-@click.option("--program", metavar="PATH", help="MODFLOW.  [default: the one on the PATH]")
+@click.option(
+    "--program", metavar="PATH", help="The MODFLOW program.  [default: the one on the PATH]"
+)
 @realizations_option
 @click.option(
     "--observed",
@@ -35,7 +37,7 @@ from geomarkov.cli.result_options import realizations_option, result_options
     default="10,50,90",
     show_default=True,
     callback=numbers(float, "numbers with commas between them"),
-    help="Of head.",
+    help="Percentiles of head to map.",
 )
 @click.option(
     "--timeout",
@@ -48,7 +50,7 @@ from geomarkov.cli.result_options import realizations_option, result_options
 @workers_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 def command(run: Path, output: Path, progress_format: str, **options: Any) -> None:
-    """Run your MODFLOW model on each realization, and map the uncertainty of its heads.
+    """Run your MODFLOW model on each realization, and map heads.
 
     The model (MODFLOW 6, 2005, NWT or USG) is copied, never changed. The same command resumes.
     """

@@ -18,7 +18,7 @@ from geomarkov.cli.options import project_from
 @click.command("init")
 @source_argument
 @output_option("project.toml", "FILE.toml", "The project file to write.")
-@overwrite_option("Replace it, and its table of groups.")
+@overwrite_option("Replace the project file and its table of groups.")
 @data_options
 @progress_option
 def command(output: Path, overwrite: bool, progress_format: str, **options: Any) -> None:

@@ -24,7 +24,7 @@ from geomarkov.plot.formats import FORMATS
     "--format",
     "kind",
     type=click.Choice(FORMATS, case_sensitive=False),
-    help="Of the files in a folder.  [default: png]",
+    help="Format of the pictures in a folder.  [default: png]",
 )
 @click.option(
     "--show",
@@ -41,17 +41,21 @@ from geomarkov.plot.formats import FORMATS
 @click.option(
     "--direction",
     type=click.Choice(["strike", "dip", "vertical"], case_sensitive=False),
-    help="Of the transiograms, or of a section without --line.",
+    help="Direction of the transiograms, or of a section without --line.",
 )
 @line_options
-@click.option("--exaggeration", type=float, metavar="X", help="Vertical, of sections and blocks.")
+@click.option(
+    "--exaggeration", type=float, metavar="X", help="Vertical exaggeration of sections and blocks."
+)
 @click.option(
     "--pieces",
     metavar="NX,NY,NZ",
     callback=numbers(int, "three counts, such as 3,2,1"),
-    help="Of the exploded block.",
+    help="Pieces of the exploded block. [default: 3,2,1]",
 )
-@click.option("--hide", multiple=True, metavar="CATEGORY", help="Leave it out of the blocks.")
+@click.option(
+    "--hide", multiple=True, metavar="CATEGORY", help="A category to leave out of the blocks."
+)
 @data_options
 @progress_option
 def command(

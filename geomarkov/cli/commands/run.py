@@ -29,7 +29,7 @@ from geomarkov.cli.options import project_from, run_options
 def command(
     output: Path, overwrite: bool, scheduler: str | None, progress_format: str, **options: Any
 ) -> None:
-    """Simulate from logs or samples, and write GeoTIFFs and a report.
+    """Simulate from logs or samples, into GeoTIFFs and a report.
 
     INPUT is a data file or a project file. Options override the project file, and whatever is
     left out is chosen from the data. The same command resumes a run that was stopped.

@@ -21,7 +21,9 @@ from geomarkov.cli.result_options import result_options
     metavar="FILE",
     help="Polygons, lines or points where drilling is allowed.  [default: the whole grid]",
 )
-@click.option("--depth", type=float, help="Of the new holes.  [default: the base of the grid]")
+@click.option(
+    "--depth", type=float, help="Depth of the new holes.  [default: the base of the grid]"
+)
 @click.option("--spacing", type=float, default=0.0, help="Least distance between the new sites.")
 def command(run: Path, output: Path, progress_format: str, **options: Any) -> None:
     """Propose where to drill next, to lower the entropy most."""

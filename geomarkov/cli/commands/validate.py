@@ -16,7 +16,11 @@ from geomarkov.cli.options import project_from, run_options
 @click.command()
 @output_option("validation")
 @click.option(
-    "--folds", type=int, default=5, metavar="N", help="Parts held out in turn. [default: 5]"
+    "--folds",
+    type=int,
+    default=5,
+    metavar="N",
+    help="Number of parts to hold out in turn. [default: 5]",
 )
 @click.option(
     "--hold-out",
@@ -44,7 +48,7 @@ def command(
     progress_format: str,
     **options: Any,
 ) -> None:
-    """Score the predictions on held-out data, beside simple baselines.
+    """Score predictions on held-out data against baselines.
 
     Each fold of the data is left out in turn, and everything is fitted and simulated again
     without it. That takes about as long as one run for each fold and each model.

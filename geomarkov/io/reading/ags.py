@@ -45,13 +45,13 @@ class _Part:
 
     def check(self, label: str) -> None:
         if self.stray:
-            raise InputError(f'{label}, line {self.stray} should start with "DATA". Mend it.')
+            raise InputError(f'{label}, line {self.stray} should start with "DATA". Correct it.')
         width = len(self.headings)
         for number, row in zip(self.numbers, self.rows, strict=True):
             if len(row) < width or any(row[width:]):
                 raise InputError(
                     f"{label}, line {number} has {len(row)} fields for {width} headings. "
-                    "Mend that line, or export the file again."
+                    "Correct that line, or export the file again."
                 )
 
 

@@ -4,7 +4,7 @@ import re
 
 from geomarkov.data.messages import InputError
 
-_AS_TABLE = "Export the logs as CSV or Excel, with one row an interval."
+_AS_TABLE = "Export the logs as CSV or Excel, with a row for each interval."
 _CURVES = (
     "Save its classes as CSV, with the columns hole, x, y, ground, depth and facies, and give "
     "--z depth."
@@ -14,7 +14,7 @@ _FORMATS = (
     (rb"(?i)(\xef\xbb\xbf)?(\s*#[^\n]*\n)*\s*~v", "a LAS file of geophysical logs", _CURVES),
     (rb"[ 0-9]{4}V1\.00RECORD", "a DLIS file of geophysical logs", _CURVES),
     (rb"LASF", "a LAS point cloud", "For the ground, grid it and give the raster with --dem."),
-    (rb"%PDF", "a PDF document", "Copy the logs into a table, with one row an interval."),
+    (rb"%PDF", "a PDF document", "Copy the logs into a table, with a row for each interval."),
     (rb"(?s).{4}Standard (Jet|ACE) DB", "an Access or gINT database", _AS_TABLE),
     (rb"(?is)[^<]{0,9}<.{0,999}diggs", "a DIGGS file", _AS_TABLE),
     (rb"AC10[0-9]{2}\x00|\s*0\s+SECTION\s", "a CAD drawing", "Save it as a GeoPackage in QGIS."),

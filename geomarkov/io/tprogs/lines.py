@@ -104,7 +104,7 @@ class Lines:
                 )
                 self.require(
                     "." in line.split("/")[0] or not re.search(r"\d,\d", line.split("/")[0]),
-                    f"too many numbers for {wanted}. A comma parts numbers: write 1.5, not 1,5.",
+                    f"too many numbers for {wanted}. Commas separate numbers: write 1.5, not 1,5.",
                 )
         usable = all(abs(value) <= LARGEST for value in values[:count])
         self.require(usable, f"a value of {what} is empty or too large.")

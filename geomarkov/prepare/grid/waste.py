@@ -76,7 +76,7 @@ def _empty_ground(grid: Grid, site: Site, notes: Notes) -> None:
             f"run it on its own with {' or '.join(options)}"
         )
     else:
-        notes.warn(f"{text}. To spend the cells near them, add --within {distance:.10g}")
+        notes.warn(f"{text}. To keep only the cells near them, add --within {distance:.10g}")
 
 
 def _groups(positions: FloatArray) -> list[FloatArray]:

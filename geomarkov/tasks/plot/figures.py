@@ -172,7 +172,7 @@ def _lacks_cells(*axes: int) -> Callable[[Subject], str | None]:
         if not isinstance(subject, Run):
             return "the output folder of `geomarkov run`"
         if subject.grid.is_map:
-            return "a run in depth, not a map" if 0 in axes else None
+            return "a 3-D run, not a map" if 0 in axes else None
         return "a 3-D run, not a section" if 1 in axes and subject.grid.shape[1] == 1 else None
 
     return lacks

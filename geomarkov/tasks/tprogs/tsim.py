@@ -144,7 +144,7 @@ def _kept_cells(job: Tsim, names: list[str], data: Conditioning, folder: Folder)
         if codes.max() > count or codes.min() < -count or not codes.all():
             raise InputError(f"{path} has codes other than 1 to {count}, so it cannot be quenched.")
         if (np.abs(codes[data.cells]) != data.shares.argmax(axis=1) + 1)[~data.disputed].any():
-            folder.notes.warn(f"{path} disagrees with {job.data}. Quenching does not mend that.")
+            folder.notes.warn(f"{path} disagrees with {job.data}. Quenching does not correct that.")
         cells = np.union1d(cells, np.flatnonzero(codes < 0))
     return Conditioning(cells, np.eye(count)[np.abs(codes[cells]) - 1], cells)
 

@@ -97,7 +97,7 @@ def design_of(
     step = _step(site)
     design = Design(project, site, seen, folds, block_size, step, folds.points(seen, step))
     if not len(design.points):
-        raise InputError("Every hole has a twin in another fold. Use --hold-out blocks.")
+        raise InputError("Every hole lies right beside one in another fold. Use --hold-out blocks.")
     _describe(design, count, notes)
     return design
 
