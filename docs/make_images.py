@@ -33,6 +33,16 @@ geomarkov section layered.gpkg --line "511750,5803150 512250,5802850" --width 16
 WIDEST = 1400  # pixels
 
 
+def side_by_side(name, *parts):
+    pictures = [Image.open(part).convert("RGB") for part in parts]
+    width, height = (max(sizes) for sizes in zip(*(one.size for one in pictures), strict=True))
+    whole = Image.new("RGB", (width * len(pictures), height), "white")
+    for place, (part, picture) in enumerate(zip(parts, pictures, strict=True)):
+        whole.paste(picture, (place * width, 0))
+        Path(part).unlink()
+    whole.save(name)
+
+
 def main():
     examples = (DOCS / "examples.md").read_text(encoding="utf-8")
     for coarse, fine in FINER.items():
@@ -42,6 +52,7 @@ def main():
         run_commands(OTHERS)
         shutil.copy("fitted/transiograms_vertical.png", "transiograms.png")
         shutil.copy("cut/section.png", "section.png")
+        side_by_side("sample.png", "realization.png", "entropy.png")
         for path in Path().glob("*.png"):
             picture = Image.open(path).convert("RGB")
             picture.thumbnail((WIDEST, WIDEST), Image.Resampling.LANCZOS)

@@ -118,8 +118,7 @@ def _commands():
             options = [one for one in options if one.name not in DATA_KEYS]
         records = [record for one in options if (record := one.get_help_record(context))]
         usage = " ".join(command.collect_usage_pieces(context)).replace("[OPTIONS]", "").strip()
-        yield from ("", f"### {words}", "")
-        yield f"`{usage}`: " * bool(usage) + command.get_short_help_str(200)
+        yield from ("", f"### {words} {usage}".strip(), "", command.get_short_help_str(200))
         if known := [option.split()[0].strip(",") for option, _ in set(records) & explained]:
             yield f"Also {', '.join(f'`{option}`' for option in sorted(known))}."
         if new := [record for record in records if record not in explained]:
