@@ -56,7 +56,8 @@ def main():
         for path in Path().glob("*.png"):
             picture = Image.open(path).convert("RGB")
             picture.thumbnail((WIDEST, WIDEST), Image.Resampling.LANCZOS)
-            picture.save(DOCS / "images" / path.name, optimize=True)
+            small = picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+            small.save(DOCS / "images" / path.name, optimize=True)
 
 
 if __name__ == "__main__":
