@@ -1,9 +1,10 @@
 """Whole `geomarkov run` commands on the T-PROGS manual's LLNL model, beside the Fortran TSIM.
 
-python benchmarks/speed.py [--tsim PATH --cases FOLDER] [--only small,cores,large,memory,sites]
+python benchmarks/speed.py [--tsim PATH --cases FOLDER] [--only small,crowded,cores,large,memory,sites]
 
 FOLDER holds tsim_full.par and tsim_full_cond.par with their inputs. The binary gets a parameter
-file's name both as an argument and on standard input. --sites names files to run with no option.
+file's name both as an argument and on standard input. --sites names files to run with no option,
+and --real one to run on cells of 5 x 5 x 1 m beside TSIM.
 Run it on an idle machine.
 """
 
@@ -21,10 +22,10 @@ import numpy as np
 
 import geomarkov
 from geomarkov.io.tprogs.grids import read_grid
-from tests.stats import gridded
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
+from tests.stats import gridded  # noqa: E402
 from tests.synthetic import LLNL, LLNL_CELL, llnl_model  # noqa: E402
 
 OURS = [sys.executable, "-m", "geomarkov"]
@@ -151,7 +152,9 @@ def small(arguments):
     if arguments.tsim:
         peer = show_par("TSIM, 1", [arguments.tsim], "tsim_full.par")
         with_data = show_par("TSIM, 40 holes, 1", [arguments.tsim], "tsim_full_cond.par")
-    for count in (1, 32, 64):
+    if arguments.real:
+        real_site(arguments.real, with_data)
+    for count in (1, 64):
         show_run(f"run, {count}", plain, count, peer)
     for count in (1, 64):
         if arguments.cases:
@@ -162,6 +165,45 @@ def small(arguments):
     show_run("run, 40 holes, 64", "holes.toml", 64, with_data, checked=16)
     show_run(
         "run, 12 neighbours, 64", project("12.toml", SMALL, neighbours=12), 64, peer, checked=16
+    )
+
+
+def real_site(path, peer):
+    """With no option but the cells: units, local proportions and drawn models."""
+    words = [*OURS, "run", path, "--cell", "5,5,1", "-o", "real", "--overwrite"]
+    timed(*words, "--realizations", 1)  # compiles
+    cost, result = timed(*words), geomarkov.Result("real")
+    speed = len(result) * result.grid.active_cells / cost.cpu
+    print(
+        f"{path.parent.name}, {len(result)} of {result.grid.active_cells:,} cells: {cost.cpu:.1f} CPU s "
+        f"{cost.wall:.1f} s {cost.megabytes:.0f} MB {speed:,.0f} cells/CPU s "
+        + (f"{speed / peer:.1f}x" if peer else ""),
+        flush=True,
+    )
+
+
+def crowded(arguments):
+    """3,000 holes through 5 km of alluvium over bedrock."""
+    random, lines = np.random.default_rng(0), ["hole,x,y,ground,top,bottom,facies"]
+    for hole, (x, y) in enumerate(random.uniform(0, 5000, (3000, 2))):
+        rock = 20 + 8 * np.sin(x / 700) * np.cos(y / 900) + random.normal(0, 1)
+        end, depth, name = min(rock + 3, random.uniform(15, 45)), 0.0, None
+        while depth < end:
+            sandy = 0.5 + 0.4 * np.sin(x / 300 + depth / 4)
+            name = random.choice(
+                ["sand", "gravel", "clay"], p=[0.7 * sandy, 0.3 * sandy, 1 - sandy]
+            )
+            base = min(depth + 0.2 + random.exponential(2), rock, end) if depth < rock else end
+            name = name if depth < rock else "rock"
+            lines.append(
+                f"H{hole},{x:.1f},{y:.1f},{50 + x / 500:.2f},{depth:.2f},{base:.2f},{name}"
+            )
+            depth = base
+    Path("crowded.csv").write_text("\n".join(lines))
+    cost = timed(*OURS, "run", "crowded.csv", "--crs", "local", "-o", "crowded")
+    grid = geomarkov.Result("crowded").grid
+    print(
+        f"3,000 holes, cells of {grid.cell}: {cost.cpu:.0f} CPU s {cost.wall:.0f} s {cost.megabytes:.0f} MB"
     )
 
 
@@ -210,8 +252,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tsim", type=path)
     parser.add_argument("--cases", type=path)
+    parser.add_argument("--real", type=path)
     parser.add_argument("--sites", type=path, nargs="*", default=[])
-    parser.add_argument("--only", default="small,cores,large,memory,sites")
+    parser.add_argument("--only", default="small,crowded,cores,large,memory,sites")
     arguments = parser.parse_args()
     if arguments.tsim and not arguments.cases:
         parser.error("--tsim needs --cases")
@@ -219,7 +262,7 @@ def main():
         for file in arguments.cases.iterdir() if arguments.cases else ():
             shutil.copyfile(file, Path(folder) / file.name)
         os.chdir(folder)
-        for part in (small, cores, large, memory, sites):
+        for part in (small, crowded, cores, large, memory, sites):
             if part.__name__ in arguments.only:
                 part(arguments)
 

@@ -1,5 +1,6 @@
 """Runs of the sample's layered part: alluvium over a till that pinches out, over bedrock."""
 
+import pickle
 import tomllib
 
 import geopandas as gpd
@@ -10,7 +11,11 @@ from shapely import box
 
 import geomarkov
 from geomarkov.data.conditioning import condition
+from geomarkov.data.messages import Notes
 from geomarkov.data.reshape import flattened
+from geomarkov.prepare.steps import prepare, simulator_for
+from geomarkov.project.file import open_project
+from geomarkov.runner.engine import Job
 from geomarkov.simulate.methods import METHODS
 from tests.sample import SAMPLE, command, quick_run, write_raster
 
@@ -102,6 +107,12 @@ def test_the_written_project_gives_the_same_cells_with_any_workers(found, tmp_pa
     again = geomarkov.run(found.folder / "project.toml", tmp_path, realizations=2, workers=1)
     assert (again.realization(2) == found.realization(2)).all()
     assert len(geomarkov.run(tmp_path / "project.toml", tmp_path, realizations=3)) == 3
+
+
+def test_a_cluster_gets_the_same_cells(found):
+    plan = prepare(open_project(found.folder / "project.toml"), Notes())
+    sent = pickle.loads(pickle.dumps(Job(plan.problem, simulator_for(plan, Notes()), 1)))
+    assert (sent.make(range(4, 5))[0][1] == found.realization(5)).all()
 
 
 def test_later_steps_take_a_run_with_units(found, tmp_path):
