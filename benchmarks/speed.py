@@ -1,6 +1,7 @@
 """Whole `geomarkov run` commands on the T-PROGS manual's LLNL model, beside the Fortran TSIM.
 
-python benchmarks/speed.py [--tsim PATH --cases FOLDER] [--only small,crowded,cores,large,memory,sites]
+python benchmarks/speed.py [--tsim PATH --cases FOLDER] [--real FILE]
+                           [--only small,crowded,cores,large,memory,sites]
 
 FOLDER holds tsim_full.par and tsim_full_cond.par with their inputs. The binary gets a parameter
 file's name both as an argument and on standard input. --sites names files to run with no option,
@@ -175,8 +176,8 @@ def real_site(path, peer):
     cost, result = timed(*words), geomarkov.Result("real")
     speed = len(result) * result.grid.active_cells / cost.cpu
     print(
-        f"{path.parent.name}, {len(result)} of {result.grid.active_cells:,} cells: {cost.cpu:.1f} CPU s "
-        f"{cost.wall:.1f} s {cost.megabytes:.0f} MB {speed:,.0f} cells/CPU s "
+        f"{path.parent.name}, {len(result)} of {result.grid.active_cells:,} cells: "
+        f"{cost.cpu:.1f} CPU s {cost.wall:.1f} s {cost.megabytes:.0f} MB {speed:,.0f} cells/CPU s "
         + (f"{speed / peer:.1f}x" if peer else ""),
         flush=True,
     )
@@ -203,7 +204,8 @@ def crowded(arguments):
     cost = timed(*OURS, "run", "crowded.csv", "--crs", "local", "-o", "crowded")
     grid = geomarkov.Result("crowded").grid
     print(
-        f"3,000 holes, cells of {grid.cell}: {cost.cpu:.0f} CPU s {cost.wall:.0f} s {cost.megabytes:.0f} MB"
+        f"3,000 holes, cells of {grid.cell}: {cost.cpu:.0f} CPU s {cost.wall:.0f} s "
+        f"{cost.megabytes:.0f} MB"
     )
 
 
