@@ -75,9 +75,9 @@ def test_local_proportions_are_followed(method, counts):
     mixes = np.array([[0.7, 0.3, 0.0], [0.1, 0.3, 0.6]])
     local = np.broadcast_to(np.where(left[:, None], *mixes), (*grid.shape, 3)).astype(np.float32)
     model = plain_model(mixes.mean(axis=0), (2.0, 2.0, 2.0))
-    cells = simulate(method, problem_of(Site(COLOURS), grid, model, local), 4)
-    np.testing.assert_allclose(shares(cells[..., left], 3), mixes[0], atol=0.1)
-    np.testing.assert_allclose(shares(cells[..., ~left], 3), mixes[1], atol=0.1)
+    cells = simulate(method, problem_of(Site(COLOURS), grid, model, local), 8)
+    np.testing.assert_allclose(shares(cells[..., left], 3), mixes[0], atol=0.025)
+    np.testing.assert_allclose(shares(cells[..., ~left], 3), mixes[1], atol=0.025)
     assert not (cells[..., left] == 3).any()
 
 
