@@ -143,7 +143,7 @@ class SpreadSettings(ProjectTable):
 
 
 class ModelSettings(ProjectTable):
-    """The model of spatial variability. Whatever is left out is fitted to the data."""
+    """What is left out is fitted. One [model] for a whole site turns its units off."""
 
     file: ProjectPath | None = Field(
         default=None, description="A saved model. Keys and tables given here replace its own."
