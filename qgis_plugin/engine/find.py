@@ -66,7 +66,7 @@ def find_engine(is_cancelled: IsCancelled) -> Engine:
             path = Path(python).expanduser()
             command = [str(interpreter_in(path) if path.is_dir() else path), "-m", "geomarkov"]
             try:
-                engine = Engine(command, _version(command, is_cancelled), origin)
+                engine = Engine(command, version_of(command, is_cancelled), origin)
             except EngineError as error:
                 raise EngineError(
                     f"The Python named in {origin}, {python}, cannot run geomarkov "
@@ -85,7 +85,7 @@ def _search_path(is_cancelled: IsCancelled) -> Engine:
     others = []
     for command in commands:
         try:
-            engine = Engine(command, _version(command, is_cancelled), "PATH")
+            engine = Engine(command, version_of(command, is_cancelled), "PATH")
         except EngineError:
             continue
         if _suits(engine):
@@ -99,7 +99,7 @@ def _search_path(is_cancelled: IsCancelled) -> Engine:
     )
 
 
-def _version(command: list[str], is_cancelled: IsCancelled) -> str:
+def version_of(command: list[str], is_cancelled: IsCancelled) -> str:
     said = output_of([*command, "--version"], is_cancelled)
     match = re.search(r"^geomarkov (\S+)$", said, re.MULTILINE)
     if match is None:

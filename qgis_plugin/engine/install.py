@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
+import os
+import platform
 import shutil
 import sys
+import tempfile
+from contextlib import suppress
 from pathlib import Path
-from typing import Callable, Iterator
+from typing import Callable, Mapping
 
 from qgis.core import QgsApplication
 
 from ..about import FOLDER, VERSION
-from .find import choose_python, interpreter_in, on_path
+from . import uv
+from .find import choose_python, interpreter_in, version_of
+from .network import download
 from .process import Child, EngineError, IsCancelled, output_of
+from .pythons import OLDEST, SETTLED, Computer, base_pythons
 
-OLDEST_PYTHON = (3, 11)
 EXTRAS = "[modflow,xarray]"
-# Settled versions first: the newest Python often has no numba yet.
-PYTHON_NAMES = ("python3.13", "python3.12", "python3.11", "python3", "python")
-PROBE = f"import sys, venv; print(sys.version_info >= {OLDEST_PYTHON})"
+PROBE = f"import sys, ssl, venv; print(sys.version_info >= {OLDEST})"
 
 
-def environment_folder() -> Path:
-    """In the profile, so that it outlives a reinstalled plugin."""
-    return Path(QgsApplication.qgisSettingsDirPath()).resolve() / f"geomarkov-{VERSION}"
+def index_address() -> str:
+    return os.environ.get("PIP_INDEX_URL") or uv.INDEX
 
 
 def package() -> Path:
@@ -39,53 +42,82 @@ def package() -> Path:
     )
 
 
-def _base_pythons() -> Iterator[list[str]]:
-    yield from ([python] for python in on_path(PYTHON_NAMES))
-    yield from ([launcher, "-3"] for launcher in on_path(["py"]))
-    # A program started from the desktop has a short PATH. QGIS's own Python comes last.
-    folders = ["/opt/homebrew/bin", "/usr/local/bin", sys.prefix, str(Path(sys.prefix, "bin"))]
-    found = (shutil.which(name, path=folder) for folder in folders for name in PYTHON_NAMES)
-    yield from ([python] for python in found if python)
+class Build:
+    """A new environment beside the one in use, which is given up only once the new one works."""
 
+    def __init__(
+        self, proxy: Mapping[str, str], say: Callable[[str], None], is_cancelled: IsCancelled
+    ) -> None:
+        self._proxy, self._say, self._is_cancelled = proxy, say, is_cancelled
+        # In the profile, so that it outlives a reinstalled plugin.
+        self._profile = Path(QgsApplication.qgisSettingsDirPath()).resolve()
+        self._wanted = f"{package()}{EXTRAS}"
 
-def _create(folder: Path, say: Callable[[str], None], is_cancelled: IsCancelled) -> None:
-    faults = []
-    for python in _base_pythons():
-        try:
-            if folder in Path(python[0]).parents:
-                continue
-            if output_of([*python, "-c", PROBE], is_cancelled).strip() == "True":
-                say(f"Creating {folder} with {python[0]}")
-                output_of([*python, "-m", "venv", "--clear", str(folder)], is_cancelled)
+    def run(self) -> None:
+        faults = []
+        for way in (self._with_pip, self._with_uv):
+            folder = Path(tempfile.mkdtemp(prefix=f"geomarkov-{VERSION}-", dir=self._profile))
+            try:
+                way(folder)
+                python = str(interpreter_in(folder))
+                version_of([python, "-m", "geomarkov"], self._is_cancelled)
+            except BaseException as error:
+                shutil.rmtree(folder, ignore_errors=True)
+                if not isinstance(error, EngineError):
+                    raise
+                self._say(error.details or str(error))
+                faults.append(str(error).rstrip("."))
+            else:
+                choose_python(python)
+                self._remove_all_but(folder)
                 return
-        except EngineError as error:
-            faults.append(f"{python[0]}: {error}")
-    raise EngineError(
-        "No Python {}.{} or newer that can create an environment was found. Install one from "
-        "python.org (on Debian or Ubuntu, the package python3-venv), restart QGIS and try "
-        "again.".format(*OLDEST_PYTHON),
-        "\n".join(faults),
-    )
+        raise EngineError(
+            "The environment could not be built, and nothing was changed. Check the internet "
+            "connection, and the proxy under Settings > Options > Network.\n"
+            "With this computer's Python: {}.\nWith a downloaded Python: {}.".format(*faults)
+        )
 
+    def _with_pip(self, folder: Path) -> None:
+        for base in base_pythons(Computer(sys.platform, os.environ, Path(sys.prefix))):
+            with suppress(EngineError):
+                if output_of([str(base), "-c", PROBE], self._is_cancelled).strip() == "True":
+                    self._say(f"Creating {folder} with {base}")
+                    self._call([str(base), "-m", "venv", "--clear", str(folder)])
+                    break
+        else:
+            raise EngineError("none is {}.{} or newer and can make environments".format(*OLDEST))
+        pip = [str(interpreter_in(folder)), "-m", "pip", "install", "--no-input"]
+        self._call([*pip, "--disable-pip-version-check", "--prefer-binary", self._wanted])
 
-def build_environment(say: Callable[[str], None], is_cancelled: IsCancelled) -> None:
-    """Build it and make it the engine. A build that fails or is cancelled leaves nothing."""
-    source, folder = package(), environment_folder()
-    try:
-        _create(folder, say, is_cancelled)
-        python = str(interpreter_in(folder))
-        pip = [python, "-m", "pip", "install", "--no-input", "--disable-pip-version-check"]
-        try:
-            with Child([*pip, "--prefer-binary", f"{source}{EXTRAS}"]) as child:
-                for line in child.lines(is_cancelled):
-                    say(line)
-        except EngineError as error:
-            raise EngineError(
-                f"The engine's dependencies could not be installed ({error}). Check the network "
-                "connection, and the variable HTTPS_PROXY if you are behind a proxy.",
-                error.details,
-            ) from None
-    except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise
-    choose_python(python)
+    def _with_uv(self, folder: Path) -> None:
+        self._say("Downloading uv, which fetches a Python for the engine alone.")
+        tools, index = self._profile / "geomarkov-tools", index_address()
+        place = (tools, sys.platform, platform.machine(), index)
+        program = str(uv.fetch_uv(*place, lambda url: download(url, self._is_cancelled)))
+        variables = {
+            "UV_PYTHON_INSTALL_DIR": str(tools / "python"),
+            "UV_PYTHON_PREFERENCE": "only-managed",
+            "UV_DEFAULT_INDEX": index,
+            "UV_NO_CACHE": "1",
+            "UV_SYSTEM_CERTS": "1",  # a company's proxy signs with its own certificate
+        }
+        variables = {name: os.environ.get(name, value) for name, value in variables.items()}
+        self._call(
+            [program, "venv", "--no-project", "--python", SETTLED[1], str(folder)], variables
+        )
+        python = ["--python", str(interpreter_in(folder))]
+        self._call(
+            [program, "pip", "install", "--compile-bytecode", *python, self._wanted], variables
+        )
+
+    def _call(self, command: list[str], variables: Mapping[str, str] | None = None) -> None:
+        with Child(command, {**self._proxy, **(variables or {})}) as child:
+            for line in child.lines(self._is_cancelled):
+                self._say(line)
+
+    def _remove_all_but(self, kept: Path) -> None:
+        """Earlier builds of this version."""
+        name = f"geomarkov-{VERSION}"
+        for folder in (self._profile / name, *self._profile.glob(f"{name}-*")):
+            if folder != kept and (folder / "pyvenv.cfg").is_file():
+                shutil.rmtree(folder, ignore_errors=True)

@@ -53,14 +53,14 @@ def _detached() -> dict[str, Any]:
 class Child:
     """Use it in a `with` block: leaving the block ends the process and all that it started."""
 
-    def __init__(self, command: Sequence[str]) -> None:
+    def __init__(self, command: Sequence[str], variables: Mapping[str, str] | None = None) -> None:
         try:
             self._process = subprocess.Popen(
                 list(command),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                env=clean_environment(os.environ),
+                env={**clean_environment(os.environ), **(variables or {})},
                 encoding="utf-8",
                 errors="replace",
                 **_detached(),

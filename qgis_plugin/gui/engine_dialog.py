@@ -10,7 +10,8 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QVBoxLayout
 
 from ..engine.find import choose_python, chosen_python, find_engine
-from ..engine.install import build_environment
+from ..engine.install import Build, index_address
+from ..engine.network import proxy_variables
 from ..engine.process import Cancelled, EngineError
 from .widgets import Message, button, row, silenced
 
@@ -30,7 +31,8 @@ class Setup(QObject):
         self._start(lambda: None)
 
     def build(self) -> None:
-        self._start(lambda: build_environment(self.said.emit, self._cancelled.is_set))
+        proxy = proxy_variables(index_address())
+        self._start(lambda: Build(proxy, self.said.emit, self._cancelled.is_set).run())
 
     def cancel(self) -> None:
         self._cancelled.set()
@@ -81,8 +83,8 @@ class EngineDialog(QDialog):
         layout.addWidget(
             Message(
                 "geomarkov works in a Python environment of its own, so that it cannot disturb "
-                "QGIS. Building one takes a few minutes, an internet connection, about 1 GB of "
-                "disk and Python 3.11 or newer."
+                "QGIS. Building one takes a few minutes, an internet connection and about 1 GB of "
+                "disk. Nothing else needs to be installed."
             )
         )
         layout.addLayout(row(self.build_button, self.bar, self.cancel_button, None))
@@ -103,7 +105,7 @@ class EngineDialog(QDialog):
 
     def build(self) -> None:
         if not self.busy:
-            self.changed.emit()  # Windows cannot replace the files of a running engine
+            self.changed.emit()  # Windows cannot remove the files of a running engine
             self._begin("Building. You can close this window and go on working.")
             self.setup.build()
 
