@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import io
+import re
 import runpy
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parent
 ROOT = SOURCE.parent
+DOCS = ROOT / "docs"
 LARGEST = 25_000_000  # bytes that the official repository accepts
 
 
@@ -45,12 +47,35 @@ def build_wheel(folder: Path) -> Path:
     return next(folder.glob("geomarkov-*.whl"))
 
 
+def manual() -> dict[str, bytes]:
+    """The pages of docs/ as HTML, for the Help buttons."""
+    try:
+        from markdown_it import MarkdownIt
+    except ImportError:
+        print("The zip gets no manual, which needs the package markdown-it-py.", file=sys.stderr)
+        return {}
+    files = {f"manual/images/{one.name}": one.read_bytes() for one in DOCS.glob("images/*.png")}
+    page = (SOURCE / "page.html").read_text(encoding="utf-8")
+    for path in DOCS.glob("*.md"):
+        body = MarkdownIt().enable("table").render(path.read_text(encoding="utf-8"))
+        body = re.sub(r'(href="\w+)\.md', r"\1.html", body)
+        body = re.sub(r"<(h[23])>(.*)</", _with_anchor, body)
+        files[f"manual/{path.stem}.html"] = page.format(title=path.stem, body=body).encode()
+    return files
+
+
+def _with_anchor(heading: re.Match[str]) -> str:
+    name = re.sub(r"<.*?>|[^\w -]", "", heading[2]).lower().replace(" ", "-")
+    return f'<{heading[1]} id="{name}">{heading[2]}</'
+
+
 def write_zip(path: Path, metadata: ConfigParser) -> None:
     files = {
         file.relative_to(SOURCE).as_posix(): file.read_bytes()
         for file in SOURCE.rglob("*")
-        if file.suffix in (".py", ".svg") and file != SOURCE / "build.py"
+        if file.suffix in (".py", ".svg", ".html") and file != SOURCE / "build.py"
     }
+    files.update(manual())
     text = io.StringIO()
     metadata.write(text, space_around_delimiters=False)
     files["metadata.txt"] = text.getvalue().encode()

@@ -82,6 +82,19 @@ def file_of(layer: Any) -> LayerFile | None:
     return LayerFile(path.resolve(), name or None)
 
 
+def raster_file(layer: Any, label: str) -> str:
+    if layer is None or layer.providerType() != "gdal" or not Path(layer.source()).is_file():
+        raise EngineError(
+            f'"{label}" must be a raster file on this computer. Save the layer as a GeoTIFF first.'
+        )
+    if layer.crs() != layer.dataProvider().crs():
+        raise EngineError(
+            f'The CRS of "{layer.name()}" is set in QGIS but not in its file. Save the layer '
+            "as a GeoTIFF first, or use Raster > Projections > Assign Projection."
+        )
+    return str(Path(layer.source()).resolve())
+
+
 def _first_layer(provider: Any) -> str | None:
     layers = provider.subLayers()
     return layers[0].split(provider.sublayerSeparator())[1] if len(layers) > 1 else None

@@ -2,27 +2,34 @@
 
 from __future__ import annotations
 
+import os
 import re
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsApplication,
     QgsProcessingAlgorithm,
-    QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingOutputRasterLayer,
-    QgsProcessingOutputVectorLayer,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
 )
-from qgis.PyQt.QtCore import QThread
+from qgis.PyQt.QtCore import QThread, QTimer
 from qgis.PyQt.QtGui import QIcon
 
 from ..about import ICON
 from ..engine.find import find_engine
 from ..engine.process import Cancelled, Child, EngineError
 from ..engine.session import parse_event
+from ..help import help_address
 from ..layers import temporary_copies
+from ..results import styles, tree
+from ..results.folder import Entry
+from ..results.load import adopt, load_derived
+from ..words import in_dialog_words
 from .call import Call, flag
+from .defaults import offer_defaults
 
 GROUPS = {"prepare": "Prepare", "simulate": "Simulate", "use": "Use the results"}
 
@@ -33,6 +40,8 @@ class Command(QgsProcessingAlgorithm):
     GROUP: str
     COMMAND: tuple[str, ...]
     HELP: str  # paragraphs, parted by blank lines
+    PAGE: str  # of the manual
+    HEADING = ""  # of the group of layers that it loads
 
     def inputs(self) -> list[Any]:
         raise NotImplementedError
@@ -65,11 +74,17 @@ class Command(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         return "\n".join(" ".join(paragraph.split()) for paragraph in self.HELP.split("\n\n"))
 
+    def helpUrl(self) -> str:
+        return help_address(self)
+
     def createInstance(self) -> Command:
         return type(self)()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for parameter in self.inputs():
+        inputs = self.inputs()
+        if can_change(QgsProject.instance()):
+            offer_defaults(QgsProject.instance(), {one.name(): one for one in inputs})
+        for parameter in inputs:
             self.addParameter(parameter)
         for output, _ in self.products():
             self.addOutput(output)
@@ -80,11 +95,24 @@ class Command(QgsProcessingAlgorithm):
         self._load = self.parameterDefinition("LOAD") is not None and self.parameterAsBoolean(
             parameters, "LOAD", context
         )
+        self._run = None
+        if self.parameterDefinition("RUN") is not None:
+            self._run = Path(self.parameterAsFile(parameters, "RUN", context)).resolve()
+        if os.name == "nt" and self.parameterDefinition("OVERWRITE") is not None:
+            self._release_files(parameters, context)
         try:
             self._call = Call(self, parameters, context)
         except EngineError as error:
             self._fault = error  # raised here, it would be followed by a second, vaguer message
         return True
+
+    def _release_files(self, parameters: dict[str, Any], context: Any) -> None:
+        """Windows cannot replace a file that a layer holds open."""
+        project = context.project()
+        if self.parameterAsBoolean(parameters, "OVERWRITE", context) and can_change(project):
+            folder = self.destination(parameters, context).resolve()
+            ours = [one for one in project.mapLayers().values() if tree.role_of(one)]
+            tree.remove(project, [one for one in ours if folder in tree.path_of(one).parents])
 
     def destination(self, parameters: dict[str, Any], context: Any) -> Path:
         return Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
@@ -125,6 +153,8 @@ class Command(QgsProcessingAlgorithm):
         arguments = self._call.arguments(self.copies_folder(), feedback.isCanceled)
         arguments = [*self.COMMAND, *arguments, *self.output_arguments()]
         feedback.pushCommandInfo(" ".join(["geomarkov", *map(_quoted, arguments)]))
+        for note in self._call.notes:
+            feedback.pushInfo(note)
         step = None
         with Child([*engine.command, *arguments, "--progress=json"]) as child:
             for event in map(parse_event, child.lines(lambda: _is_cancelled(feedback))):
@@ -139,17 +169,17 @@ class Command(QgsProcessingAlgorithm):
                     feedback.pushInfo(self.in_qgis_words(event["text"]))
 
     def in_qgis_words(self, message: str) -> str:
-        """The engine names options, where the dialog has labels."""
-        labels = {
-            flag(one.name()): re.split(r", such as| \(", one.description())[0]
-            for one in self.parameterDefinitions()
-        }
-
-        def explained(match: Any) -> str:
-            option = match.group().strip("'")
-            return f'"{labels[option]}" ({option})' if option in labels else match.group()
-
-        return re.sub(r"'--[a-z-]+'|(?<![\w-])--[a-z]+(-[a-z]+)*", explained, message)
+        labels = {"-o": '"Output folder"'}
+        for one in self.parameterDefinitions():
+            marks = one.metadata()
+            label = '"{}"'.format(re.split(r", such as| \(", one.description())[0])
+            if "value" in marks:
+                labels[f"{flag(marks['instead_of'])} {marks['value']}"] = label
+            elif "key" in marks or "lines" in marks:
+                labels[marks.get("key") or marks["lines"].partition(".{")[0]] = label
+            if not marks.get("positional"):
+                labels[flag(one.name())] = label
+        return in_dialog_words(message, labels)
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, str]:
         if self._finished and self._load and can_change(context.project()):
@@ -160,16 +190,42 @@ class Command(QgsProcessingAlgorithm):
         return {}
 
     def show(self, context: Any) -> None:
-        for output, name in self.products():
-            if isinstance(output, (QgsProcessingOutputRasterLayer, QgsProcessingOutputVectorLayer)):
-                add_layer(context, self._output / name, output.description())
+        load_derived(context.project(), self._run, self._output, self.HEADING, self.shown())
+
+    def shown(self) -> list[Entry]:
+        """The files to put on the map. The first raster is the one in sight."""
+        return []
+
+
+class _Styling(QgsProcessingLayerPostProcessorInterface):
+    waiting: ClassVar[list[Any]] = []  # Processing does not keep the Python side alive
+
+    def __init__(self, role: str, run: Path | None) -> None:
+        super().__init__()
+        self._role, self._run = role, run
+        self.waiting.append(self)
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        styles.BY_ROLE[self._role](layer)
+        layer.setCustomProperty(tree.ROLE, self._role)
+        adopt(layer, tree.anchor_of(context.project(), self._run))
+        QTimer.singleShot(0, partial(tree.lift, context.project(), layer.id()))
 
 
 class LayerCommand(Command):
     """Its output is one vector layer, which Processing loads."""
 
+    ROLE: str
+
     def destination(self, parameters: dict[str, Any], context: Any) -> Path:
         return Path(self.parameterAsOutputLayer(parameters, "OUTPUT", context)).absolute()
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, str]:
+        for key in context.layersToLoadOnCompletion():
+            if Path(key).absolute() == self._output:
+                details = context.layerToLoadOnCompletionDetails(key)
+                details.setPostProcessor(_Styling(self.ROLE, self._run))
+        return {}
 
 
 def _is_cancelled(feedback: Any) -> bool:
@@ -182,13 +238,6 @@ def _is_cancelled(feedback: Any) -> bool:
 def can_change(project: Any) -> bool:
     """Within a model, algorithms run on a thread that must leave the project alone."""
     return project is not None and QThread.currentThread() == project.thread()
-
-
-def add_layer(context: Any, path: Path, title: str) -> None:
-    if path.is_file():
-        details = QgsProcessingContext.LayerDetails(title, context.project(), title)
-        details.forceName = True
-        context.addLayerToLoadOnCompletion(str(path), details)
 
 
 def _quoted(argument: str) -> str:

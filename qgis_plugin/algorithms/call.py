@@ -7,18 +7,25 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeatureSourceDefinition
+from qgis.core import (
+    NULL,
+    QgsCoordinateReferenceSystem,
+    QgsProcessingFeatureSourceDefinition,
+    QgsRasterLayer,
+)
 
+from .. import saved
 from ..engine.process import EngineError, IsCancelled
-from ..layers import Features, features_of_source, file_of, save_copy
+from ..layers import Features, features_of_source, file_of, raster_file, save_copy
+from . import tables
 
 
 class _Unsaved(NamedTuple):
-    """Features that must be written to a file before the engine can read them."""
+    """Features or a table that must be written to a file before the engine can read them."""
 
     prefix: str
-    source: Features
-    suffix: str
+    source: Features | saved.Sheet
+    suffix: str = ""
 
 
 def flag(name: str) -> str:
@@ -33,6 +40,8 @@ class Call:
         self._parts: list[str | _Unsaved] = []
         self._new_copies: list[Path] = []
         self._new_folders: list[Path] = []
+        self.notes: list[str] = []
+        self._add_groups()  # first, so that the dialog's own keys overrule them
         for parameter in algorithm.parameterDefinitions():
             marks = parameter.metadata()
             if not marks.get("own") and not parameter.isDestination():
@@ -40,13 +49,66 @@ class Call:
                 option = f"--set={marks['key']}" if "key" in marks else option
                 # With "=", a value that starts with a dash is still a value.
                 self._add(parameter, "" if marks.get("positional") else f"{option}=")
+        self._add_properties()
+
+    def is_given(self, name: str) -> bool:
+        """A box that the user never touched comes from the dialog as NULL."""
+        parameter = self._algorithm.parameterDefinition(name)
+        value = parameter and self._values.get(name, parameter.defaultValue())
+        is_null = value is None or (isinstance(value, type(NULL)) and value == NULL)
+        return not is_null and not (isinstance(value, (str, list)) and not value)
+
+    def _add_groups(self) -> None:
+        if not self.is_given("SAVED_GROUPS") or self.is_given("GROUPS"):
+            return
+        layer = self._layer_of_source("INPUT")
+        groups = saved.groups_of(layer) if self._read("Boolean", "SAVED_GROUPS") else None
+        if groups is None:
+            return
+        if not self.is_given("CATEGORY"):
+            self._parts.append(f"--category={groups.field}")
+        elif self._read("String", "CATEGORY") != groups.field:
+            switch = self._algorithm.parameterDefinition("SAVED_GROUPS").description()
+            raise EngineError(
+                f'The groups saved with "{layer.name()}" are of its field "{groups.field}". Choose '
+                f'that as the "Category field", or untick "{switch}" under Advanced parameters.'
+            )
+        self._parts.append(_Unsaved("--groups=", groups.sheet()))
+        self.notes.append(f'Using the groups of descriptions saved with "{layer.name()}".')
+        has = self._algorithm.parameterDefinition
+        if has("SET") is not None:
+            self._parts += tables.keys_of("categories", groups.colours())
+        own = any(map(self.is_given, ("UNITS", "FORMATION", "STRATIGRAPHY")))
+        if has("UNITS") is not None and not own:
+            self._parts += tables.keys_of("units", groups.units())
+
+    def _layer_of_source(self, name: str) -> Any:
+        value = self._values.get(name)
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            return self._context.getMapLayer(str(value.source.staticValue()))
+        return self._read("VectorLayer", name)
+
+    def _add_properties(self) -> None:
+        parameter = self._algorithm.parameterDefinition("PROPERTIES")
+        if parameter is None or self.is_given("PROPERTIES") or "tprogs" in self._parts:
+            return
+        # A map of thickness is the one thing that can do without them.
+        needed = parameter.metadata().get("needed") and not self.is_given("CATEGORY")
+        run = Path(self._read("File", "RUN"))
+        sheet = tables.saved_properties(self._context.project(), run, needed)
+        if sheet is not None:
+            self._parts.append(_Unsaved("--properties=", sheet))
+            self.notes.append("Using the properties saved with the QGIS project.")
 
     def arguments(self, copies: Path, is_cancelled: IsCancelled) -> list[str]:
         arguments, before = [], set(copies.glob("*"))
         self._new_folders = [folder for folder in (copies, copies.parent) if not folder.exists()]
         for part in self._parts:
             if isinstance(part, _Unsaved):
-                path = save_copy(part.source, copies, is_cancelled, part.suffix)
+                if isinstance(part.source, saved.Sheet):
+                    path = part.source.write(copies)
+                else:
+                    path = save_copy(part.source, copies, is_cancelled, part.suffix)
                 self._new_copies += [] if path in before else [path]
                 part = f"{part.prefix}{path}"
             arguments.append(part)
@@ -65,9 +127,9 @@ class Call:
 
     def _add(self, parameter: Any, prefix: str) -> None:
         name, kind = parameter.name(), parameter.type()
-        value = self._values.get(name, parameter.defaultValue())
-        if value is None or (isinstance(value, (str, list)) and not value):
+        if not self.is_given(name):
             return
+        value = self._values.get(name, parameter.defaultValue())
         rival = self._algorithm.parameterDefinition(parameter.metadata().get("instead_of", ""))
         if kind == "boolean" and not self._read("Boolean", name):
             return
@@ -75,7 +137,11 @@ class Call:
             raise EngineError(
                 f'Give either "{rival.description()}" or "{parameter.description()}", not both.'
             )
-        if kind == "source":
+        if kind == "layer":  # a raster, or polygons
+            kind = "raster" if isinstance(self._read("Layer", name), QgsRasterLayer) else "source"
+        if "lines" in parameter.metadata():
+            self._parts += tables.listed_keys(self._read("String", name), parameter)
+        elif kind == "source":
             self._add_source(parameter, prefix)
         elif kind == "boolean":
             word = parameter.metadata().get("value")
@@ -85,7 +151,7 @@ class Call:
 
     def _words(self, parameter: Any, value: Any) -> list[str]:
         name, kind = parameter.name(), parameter.type()
-        if kind == "raster":
+        if kind in ("raster", "layer"):
             return [self._raster_file(self._read("RasterLayer", name), parameter)]
         if kind == "multilayer":
             files = [self._raster_file(one, parameter) for one in self._read("LayerList", name)]
@@ -100,6 +166,8 @@ class Call:
         if kind == "number" and word:
             whole = parameter.dataType() == parameter.Type.Integer
             return [str(self._read("Int" if whole else "Double", name))]
+        if word and "key" in parameter.metadata():
+            return [tables.quoted(word)]  # a field may be named 1 or true
         if parameter.metadata().get("repeat"):
             return [one.strip() for one in word.split(parameter.metadata()["repeat"])]
         return [word]
@@ -111,17 +179,7 @@ class Call:
         return value if isinstance(value, str) else ""  # the engine explains what it cannot read
 
     def _raster_file(self, layer: Any, parameter: Any) -> str:
-        if layer is None or layer.providerType() != "gdal" or not Path(layer.source()).is_file():
-            raise EngineError(
-                f'"{parameter.description()}" must be a raster file on this computer. Save the '
-                "layer as a GeoTIFF first."
-            )
-        if layer.crs() != layer.dataProvider().crs():
-            raise EngineError(
-                f'The CRS of "{layer.name()}" is set in QGIS but not in its file. Save the layer '
-                "as a GeoTIFF first, or use Raster > Projections > Assign Projection."
-            )
-        return str(Path(layer.source()).resolve())
+        return raster_file(layer, parameter.description())
 
     def _add_source(self, parameter: Any, prefix: str) -> None:
         name = parameter.name()

@@ -31,12 +31,63 @@ def logs_or_samples() -> Any:
     return data("Borehole logs or samples", "One feature an interval, or one a sample.")
 
 
-def category() -> Any:
-    return p.field("CATEGORY", "Category field", "Facies, lithology or class.")
+def category() -> list[Any]:
+    tip = "Those made with Plugins > geomarkov > Group descriptions, with their colours and units."
+    groups = p.switch("SAVED_GROUPS", "Use the groups saved with the layer", tip, True)
+    return [
+        p.field("CATEGORY", "Category field", "Facies, lithology or class."),
+        *p.advanced(p.marked(groups, own=True)),
+    ]
+
+
+def units() -> list[Any]:
+    found = "auto: units are used where held-out holes support them. none: one model throughout."
+    source = p.choice("STRATIGRAPHY", "Find stratigraphic units", found, ["auto", "none"])
+    column = p.field("FORMATION", "Formation field")
+    column.setHelp("Each interval's unit, if the logs name it. A category may then be in several.")
+    given = "One a line, from the top down, each with its categories."
+    label = "Units, such as cover: clay; sand"
+    return p.advanced(
+        p.marked(source, key="stratigraphy.source"),
+        p.marked(column, key="stratigraphy.column"),
+        p.lines("UNITS", label, given, "units.{}.categories", many=True),
+    )
+
+
+def _class_map(name: str, label: str, tip: str) -> list[Any]:
+    table, short = name.lower(), name.partition("_")[0]
+    column = "If the map is polygons. Left empty, it is guessed."
+    classes = "One a line: a class of the map, and the category that it stands for."
+    legend = f"Classes of the {short.lower()} map, such as 41: forest"
+    field = p.text(f"{short}_FIELD", f"Class field of the {short.lower()} map", column)
+    return [
+        p.class_map(name, label, tip),
+        *p.advanced(
+            p.marked(field, key=f"{table}.category"),
+            p.lines(f"{short}_CLASSES", legend, classes, f"{table}.classes.{{}}"),
+        ),
+    ]
+
+
+def prior_map() -> list[Any]:
+    tip = "A class raster or polygons. The samples show how far each of its classes holds."
+    return _class_map("PRIOR_MAP", "Prior map to update", tip)
+
+
+def surface_map() -> list[Any]:
+    tip = "A geological or soil map, as a class raster or polygons. It sets the top cells."
+    return p.advanced(*_class_map("SURFACE_MAP", "Surface map", tip))
 
 
 def log_fields() -> list[Any]:
-    collars = "Positions of the holes, if the logs have none."
+    return [
+        p.source("COLLARS", "Collars", "Positions of the holes, if the logs have none."),
+        p.raster("DEM", "Ground elevation raster", "Shapes the ground between the holes."),
+        *_rarer_log_fields(),
+    ]
+
+
+def _rarer_log_fields() -> list[Any]:
     return p.advanced(
         p.field("HOLE", "Hole name field"),
         p.field("TOP", "Top field", "Of each interval."),
@@ -45,8 +96,6 @@ def log_fields() -> list[Any]:
         p.choice("VERTICAL", "Top and bottom hold", "Guessed if not set.", ["depth", "elevation"]),
         p.choice("DEPTH_UNIT", "Unit of depths", "Guessed if not set.", UNITS),
         p.choice("ELEVATION_UNIT", "Unit of elevations", "Guessed if not set.", UNITS),
-        p.raster("DEM", "Ground elevation raster", "Shapes the ground between the holes."),
-        p.source("COLLARS", "Collars", collars),
         p.source("SURVEY", "Survey", "Directions down inclined holes."),
     )
 
@@ -71,6 +120,11 @@ def placing() -> list[Any]:
 def boundary() -> Any:
     tip = "Polygons. Left empty, the grid covers the data and a margin."
     return p.source("BOUNDARY", "Area to cover", tip, p.POLYGONS)
+
+
+def within() -> Any:
+    tip = "Only the area this near to the data is kept. It suits holes along a road or a valley."
+    return p.number("WITHIN", "Greatest distance from the data", tip)
 
 
 def azimuth() -> Any:

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
@@ -31,6 +32,8 @@ def marked(parameter: Any, **marks: Any) -> Any:
     positional: with no option. own: not at all. repeat: once for each part between these.
     instead_of: as that parameter's option. key: as that key of the project file.
     value: what a switch passes. suffix: of the file that a layer is copied to.
+    lines: the key that each line "name: value" sets. many: that value is a list.
+    needed: if left empty, the properties saved in the project must serve.
     """
     parameter.setMetadata({**parameter.metadata(), **marks})
     return parameter
@@ -53,6 +56,16 @@ def source(name: str, label: str, tip: str, kind: Any = TABLE, optional: bool = 
 
 def raster(name: str, label: str, tip: str) -> Any:
     return helped(QgsProcessingParameterRasterLayer(name, label, optional=True), tip)
+
+
+def class_map(name: str, label: str, tip: str) -> Any:
+    kinds = [QgsProcessing.SourceType.TypeRaster, POLYGONS]
+    return helped(QgsProcessingParameterMapLayer(name, label, None, True, kinds), tip)
+
+
+def lines(name: str, label: str, tip: str, key: str, many: bool = False) -> Any:
+    parameter = QgsProcessingParameterString(name, label, multiLine=True, optional=True)
+    return marked(helped(parameter, tip), lines=key, many=many)
 
 
 def field(name: str, label: str, tip: str = "") -> Any:
@@ -88,7 +101,7 @@ def switch(name: str, label: str, tip: str, default: bool = False) -> Any:
 
 
 def file(name: str, label: str, tip: str, kinds: str = "", optional: bool = True) -> Any:
-    kinds = f"{kinds};;All files (*.*)".lstrip(";")
+    kinds = f"{kinds};;All files (*)".lstrip(";")
     return helped(QgsProcessingParameterFile(name, label, optional=optional, fileFilter=kinds), tip)
 
 
@@ -99,7 +112,7 @@ def folder(name: str, label: str, tip: str) -> Any:
 
 def output_folder() -> Any:
     parameter = QgsProcessingParameterFolderDestination("OUTPUT", "Output folder")
-    return helped(parameter, "A temporary folder is lost when QGIS closes.")
+    return helped(parameter, "A temporary one is lost when QGIS closes, unless you keep it.")
 
 
 def output_points(label: str) -> Any:

@@ -13,14 +13,15 @@ from qgis.core import (
 )
 
 from ..engine.process import EngineError
-from ..results import load_errors
+from ..results.folder import Entry
 from . import options
 from . import parameters as p
-from .base import Command, LayerCommand, add_layer
+from .base import Command, LayerCommand
 
 
 class Check(LayerCommand):
     NAME, TITLE, GROUP, COMMAND = "check", "Check data", "prepare", ("check",)
+    PAGE, ROLE = "data", "problems"
     HELP = """Reads the logs or samples just as a simulation would, and lists what is wrong with
     them: overlaps, gaps, missing values, holes in the wrong place.
 
@@ -30,7 +31,7 @@ class Check(LayerCommand):
     def inputs(self) -> list[Any]:
         return [
             options.logs_or_samples(),
-            options.category(),
+            *options.category(),
             *options.log_fields(),
             *options.placing(),
             p.output_points("Problems"),
@@ -57,6 +58,7 @@ class Check(LayerCommand):
 
 class Fit(Command):
     NAME, TITLE, GROUP, COMMAND = "fit", "Fit a model", "prepare", ("fit",)
+    PAGE = "models"
     HELP = """Measures transition probabilities and fits a Markov chain to them, without
     simulating. It writes the model as a file that projects can use, as tables, and as pictures of
     the curves.
@@ -66,7 +68,7 @@ class Fit(Command):
     def inputs(self) -> list[Any]:
         return [
             options.logs_or_samples(),
-            options.category(),
+            *options.category(),
             options.azimuth(),
             *p.advanced(options.cell("20,20,0.5")),
             *options.log_fields(),
@@ -86,6 +88,7 @@ class Fit(Command):
 class Validate(Command):
     NAME, TITLE, GROUP = "validate", "Validate on held-out data", "prepare"
     COMMAND = ("validate",)
+    PAGE, HEADING = "validation", "Validation"
     HELP = """Leaves out some holes or samples, fits and simulates without them, and compares the
     result with what they logged. It does so for each fold, so it takes longer than a run.
 
@@ -99,7 +102,7 @@ class Validate(Command):
         units = ["auto", "holes", "blocks"]
         return [
             options.logs_or_samples(),
-            options.category(),
+            *options.category(),
             p.integer("FOLDS", "Folds (5 if not set)", "Each is held out in turn.", least=2),
             p.helped(compare, "Other methods, or one chain with no local proportions."),
             options.realizations(),
@@ -108,8 +111,12 @@ class Validate(Command):
                 p.choice("HOLD_OUT", "Hold out", "Whole holes, or blocks of the map.", units),
                 p.number("BLOCK_SIZE", "Size of the blocks", "In the unit of the CRS."),
                 options.azimuth(),
+                options.within(),
             ),
             *options.log_fields(),
+            *options.units(),
+            *p.advanced(*options.prior_map()),
+            *options.surface_map(),
             *options.placing(),
             *options.covariates(),
             *options.simulation(),
@@ -125,6 +132,8 @@ class Validate(Command):
             (QgsProcessingOutputVectorLayer("SCORES", "Validation scores"), "scores.csv"),
         ]
 
-    def show(self, context: Any) -> None:
-        load_errors(context.project(), self._output / "errors.gpkg")
-        add_layer(context, self._output / "scores.csv", "Validation scores")
+    def shown(self) -> list[Entry]:
+        return [
+            Entry("errors.gpkg|layername=errors", "Held-out Brier score", "errors"),
+            Entry("scores.csv", "Validation scores", "table"),
+        ]

@@ -8,14 +8,15 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..about import ICON, VERSION
-from .export import Connectivity, Export, ExportGeotiff, ExportModflow, Suggest
+from .export import Connectivity, Export, ExportGeotiff, Suggest
+from .flow import ExportModflow, ExportPolygons, Flow
 from .prepare import Check, Fit, Validate
 from .simulate import Run, Section, Simulate, SimulateSamples
 
 ALGORITHMS = (
     *(Simulate, SimulateSamples, Section, Run),
     *(Check, Fit, Validate),
-    *(Suggest, Connectivity, ExportModflow, ExportGeotiff, Export),
+    *(Suggest, Connectivity, ExportModflow, Flow, ExportGeotiff, ExportPolygons, Export),
 )
 
 

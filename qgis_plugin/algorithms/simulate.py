@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import os
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingOutputFile, QgsProcessingOutputRasterLayer
 
 from ..layers import COPIES
-from ..results import load_run, unload_run
+from ..results.load import load_run
 from . import options
 from . import parameters as p
-from .base import Command, can_change
+from .base import Command
 
 
 class Simulation(Command):
     GROUP = "simulate"
     COMMAND: tuple[str, ...] = ("run",)
+    PAGE = "running"
 
     def products(self) -> list[tuple[Any, str]]:
         return [
@@ -30,14 +30,6 @@ class Simulation(Command):
 
     def copies_folder(self) -> Path:
         return self._output / COPIES
-
-    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
-        super().prepareAlgorithm(parameters, context, feedback)
-        replaces = self.parameterAsBoolean(parameters, "OVERWRITE", context)
-        # Windows cannot replace a file that a layer holds open.
-        if replaces and os.name == "nt" and can_change(context.project()):
-            unload_run(context.project(), self.destination(parameters, context).resolve())
-        return True
 
     def show(self, context: Any) -> None:
         load_run(context.project(), self._output)
@@ -55,6 +47,7 @@ class Simulate(Simulation):
 
     Choose the layer and click Run. It needs one feature an interval, with the hole's name, a top,
     a bottom and a category. Whatever you leave empty is chosen from the data, and the log says how.
+    If the logs hold drillers' descriptions, begin with Plugins > geomarkov > Group descriptions.
 
     Each raster has one band a layer: step through them in the geomarkov results panel. The
     report says how well the model fits, and project.toml holds every choice."""
@@ -62,12 +55,14 @@ class Simulate(Simulation):
     def inputs(self) -> list[Any]:
         return [
             options.logs(),
-            options.category(),
+            *options.category(),
             options.realizations(),
             options.cell("20,20,0.5"),
             options.azimuth(),
-            *p.advanced(options.boundary()),
+            *p.advanced(options.boundary(), options.within()),
             *options.log_fields(),
+            *options.units(),
+            *options.surface_map(),
             *options.placing(),
             *options.covariates(),
             *options.simulation(),
@@ -78,24 +73,29 @@ class Simulate(Simulation):
 
 class SimulateSamples(Simulation):
     NAME, TITLE = "simulate_samples", "Simulate a map from samples"
+    PAGE = "maps"
     HELP = """Fits a Markov chain model to samples of soil, rock or land cover and simulates the
     map between them many times. You get the most likely category, each category's probability
     and the entropy, which is high where the map is uncertain. The table "Class areas" gives each
     category's area, with a 90% interval.
 
-    Choose the layer and click Run. Whatever you leave empty is chosen from the data, and the log
-    says how."""
+    Choose the layer and click Run. To update a map that you already have, give it as the prior
+    map. Whatever you leave empty is chosen from the data, and the log says how."""
 
     def inputs(self) -> list[Any]:
+        smallest = "A second map is written with no smaller patch. In ft² if the CRS is in feet."
         return [
             options.data("Samples", "Points or polygons with a category."),
-            options.category(),
+            *options.category(),
+            *options.prior_map(),
             options.realizations(),
             options.cell("20,20"),
             options.azimuth(),
             options.boundary(),
+            *p.advanced(options.within()),
             *p.advanced(p.raster("LIKE", "Raster whose pixels to match", "It sets the grid.")),
             p.switch("POLYGONS", "Also write polygons", "Of the most likely map."),
+            p.number("MINIMUM_MAPPING_UNIT", "Minimum mapping unit (m²)", smallest, most=1e15),
             *options.placing(),
             *options.covariates(),
             *options.simulation(),
@@ -106,6 +106,7 @@ class SimulateSamples(Simulation):
 
 class Section(Simulation):
     NAME, TITLE, COMMAND = "section", "Simulate along a section line", ("section",)
+    PAGE = "sections"
     HELP = """Projects the holes near a line onto it, and simulates that vertical section alone.
     The line is added to the map and the section opens below it, with the logs. The output
     folder also holds it as a picture and as polygons in 3-D.
@@ -126,10 +127,12 @@ class Section(Simulation):
             options.logs(),
             p.source("LINE", "Section line", line, p.LINES, optional=False),
             p.number("WIDTH", "Width of the corridor", width),
-            options.category(),
+            *options.category(),
             options.realizations(),
             p.text("CELL", "Cell size, such as 10,0.5", "Along the line and vertically."),
             *options.log_fields(),
+            *options.units(),
+            *options.surface_map(),
             *options.placing(),
             *options.simulation(),
             *_ending(),

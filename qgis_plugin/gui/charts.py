@@ -1,4 +1,4 @@
-"""The two charts that must redraw at once: transition curves, and probabilities down a spot."""
+"""What the docks draw: transition curves, probabilities down a spot, and a picture."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from html import escape
 from typing import Any
 
-from qgis.PyQt.QtCore import QPointF, QRectF, Qt
+from qgis.PyQt.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
@@ -40,6 +40,23 @@ class Chart(QWidget):
 
     def draw(self, painter: Any, content: dict[str, Any], line: int) -> None:
         raise NotImplementedError
+
+
+class Picture(Chart):
+    def sizeHint(self) -> Any:
+        return QSize(700, 290)
+
+    def draw(self, painter: Any, content: dict[str, Any], line: int) -> None:
+        ratio = self.devicePixelRatioF()
+        image = content["image"].scaled(
+            self.size() * ratio,
+            Qt.AspectRatioMode.KeepAspectRatio,
+            Qt.TransformationMode.SmoothTransformation,
+        )
+        box = QRectF()
+        box.setSize(QSizeF(image.size()) / ratio)
+        box.moveLeft((self.width() - box.width()) // 2)
+        painter.drawImage(box, image)
 
 
 def _write(painter: Any, box: Any, text: str, align: Any = Align.AlignHCenter) -> None:

@@ -24,10 +24,10 @@ from ..engine.process import EngineError
 from ..engine.session import Session
 from ..layers import COPIES, keep, temporary_copies
 from .charts import Curves
-from .model_source import ModelSource
+from .model_source import ModelSource, in_panel_words
 from .model_table import Box, ModelTable, Number
 from .tools import GridSketch
-from .widgets import Message, button, row, silenced
+from .widgets import Message, button, narrow_box, row, save_path, silenced
 
 PROJECTS = "geomarkov projects (*.toml)"
 MOST_FOR_EVERY_PAIR = 6
@@ -35,6 +35,7 @@ MOST_FOR_EVERY_PAIR = 6
 
 class ModelPanel(QgsDockWidget):
     run_wanted = pyqtSignal(str)  # a project file
+    groups_wanted = pyqtSignal()
 
     def __init__(self, iface: Any) -> None:
         super().__init__("geomarkov model", iface.mainWindow())
@@ -58,9 +59,10 @@ class ModelPanel(QgsDockWidget):
         self.reset_button = button("Reset", self.reset, "Drop your edits, which are in bold.")
         self.save_button = button("Save project…", self._save_as)
         self.run_button = button("Run…", self._run, "Save the project and simulate it.")
-        self.body = QWidget()
+        self.body, self.units = QWidget(), narrow_box()
         self._lay_out()
 
+        self.units.activated.connect(lambda index: self._choose_unit(self.units.itemData(index)))
         self.table.edited.connect(self._edit_category)
         self.azimuth.valueChanged.connect(lambda value: self._edit("azimuth", value))
         for box in self.cell:
@@ -91,6 +93,7 @@ class ModelPanel(QgsDockWidget):
 
         body = QVBoxLayout(self.body)
         body.setContentsMargins(0, 0, 0, 0)
+        body.addWidget(self.units)
         body.addLayout(row(self.directions, None, self.every_pair))
         body.addWidget(self.curves, 1)
         body.addWidget(Message("Proportions and mean lengths"))
@@ -104,7 +107,9 @@ class ModelPanel(QgsDockWidget):
         layout.setContentsMargins(2, 4, 2, 0)
         layout.addWidget(self.source)
         opener = button("Open project…", self._open)
-        layout.addLayout(row(self.load_button, opener, self.bar, self.cancel_button, None))
+        grouper = button("Groups…", self.groups_wanted.emit, "Group the layer's descriptions.")
+        layout.addLayout(row(self.load_button, grouper, opener, None))
+        layout.addLayout(row(self.bar, self.cancel_button))
         layout.addWidget(self.body, 100)
         layout.addStretch(1)
         scroll = QScrollArea()
@@ -122,6 +127,15 @@ class ModelPanel(QgsDockWidget):
     def unload(self) -> None:
         self.session.close()
         self.grid.remove()
+
+    def forget(self) -> None:
+        """The data belonged to a QGIS project that is now closed."""
+        self.session.close()
+        self.answer, self._saved, self._edits = None, None, {}
+        self._wait_for(None)
+        self.body.hide()
+        self.grid.clear()
+        self.status.say("")
 
     @property
     def busy(self) -> bool:
@@ -150,7 +164,8 @@ class ModelPanel(QgsDockWidget):
         self.status.say("Reading the data and fitting a model…")
 
     def reset(self) -> None:
-        self._edits = {}
+        viewed = ("shown", "no_units") if self.answer else ()
+        self._edits = {key: one for key, one in self._edits.items() if key in viewed}
         self._ask("model")
 
     def cancel(self) -> None:
@@ -165,7 +180,19 @@ class ModelPanel(QgsDockWidget):
         self._ask("model")
 
     def _edit_category(self, key: str, name: str, value: float) -> None:
-        self._edit(key, {**self._edits.get(key, {}), name: value})
+        self._model_edits(create=True).setdefault(key, {})[name] = value
+        self._ask("model")
+
+    def _model_edits(self, create: bool = False) -> dict[str, Any]:
+        """Each unit has a model of its own."""
+        unit = self.answer["shown"] if self.answer else ""
+        if unit and create:
+            return self._edits.setdefault("units", {}).setdefault(unit, {})
+        return self._edits.get("units", {}).get(unit, {}) if unit else self._edits
+
+    def _choose_unit(self, name: str) -> None:
+        self._edits.update(shown=name, no_units=not name)
+        self._ask("model")
 
     def _edit_cell(self) -> None:
         self._edit("cell", [box.value() for box in self.cell if not box.isHidden()])
@@ -184,7 +211,7 @@ class ModelPanel(QgsDockWidget):
     def _failed(self, request: dict[str, Any], message: str) -> None:
         if request is self._latest:
             self._wait_for(None)
-            self.status.say(message, fault=True)
+            self.status.say(in_panel_words(message), fault=True)
 
     def _answered(self, request: dict[str, Any], answer: dict[str, Any]) -> None:
         if request["request"] == "grid" and self.answer is not None:
@@ -196,14 +223,24 @@ class ModelPanel(QgsDockWidget):
         new = [text for text in answer["warnings"] if text not in known]
         self._present(answer)
         self._wait_for(None)
-        self.status.say(f"Saved {request['path']}." if "path" in request else "".join(new[-1:]))
+        self.status.say(
+            f"Saved {request['path']}." if "path" in request else in_panel_words("".join(new[-1:]))
+        )
         if "path" in request:
             self._saved = Path(request["path"])
             if request["then_run"]:
                 self.run_wanted.emit(request["path"])
 
     def _present(self, answer: dict[str, Any]) -> None:
-        first, self.answer = self.answer is None, answer
+        first = self.answer is None or self.answer["shown"] != answer["shown"]
+        if self.answer is None or answer["units"]:
+            self.units.clear()
+            for name in answer["units"]:
+                self.units.addItem(f"Model of the unit {name}", name)
+            self.units.addItem("One model, without units", "")
+        self.answer = answer
+        self.units.setCurrentIndex(self.units.findData(answer["shown"]))
+        self.units.setVisible(self.units.count() > 1)
         if first:
             with silenced(self.directions), silenced(self.every_pair):
                 while self.directions.count():
@@ -212,14 +249,14 @@ class ModelPanel(QgsDockWidget):
                     self.directions.addTab(direction.title())
                 self.every_pair.setChecked(len(answer["categories"]) <= MOST_FOR_EVERY_PAIR)
         grid = self._grid = answer["grid"]
-        self.table.present(answer, self._edits)
+        self.table.present(answer, self._model_edits())
         self.azimuth.present(grid["azimuth"] % 360, "azimuth" in self._edits)
         for axis, box in enumerate(self.cell):
             box.setVisible(axis < len(grid["cell"]))
             if axis < len(grid["cell"]):
                 box.present(grid["cell"][axis], "cell" in self._edits)
         warnings = [f"Warning: {text}" for text in answer["warnings"]]
-        self.notes.setPlainText("\n".join(warnings + answer["notes"]))
+        self.notes.setPlainText(in_panel_words("\n".join(warnings + answer["notes"])))
         self.body.show()
         self._plot()
         self._show_grid(not self.isHidden())
@@ -240,22 +277,23 @@ class ModelPanel(QgsDockWidget):
             self.grid.clear()
 
     def save(self, path: Path, then_run: bool = False) -> None:
-        """A temporary copy of the layer moves beside the project file, so that it lasts."""
-        data = self.answer and self.answer["data_path"]
+        """Temporary copies of layers and groups move beside the project file, so that they last."""
+        files = {key: Path(one) for key, one in self.answer["files"].items()} if self.answer else {}
         try:
-            if data and Path(data).parent == temporary_copies():
-                data = str(keep(Path(data), path.parent / COPIES / Path(data).name))
+            moved = {
+                key: str(keep(file, path.parent / COPIES / file.name))
+                for key, file in files.items()
+                if file.parent == temporary_copies()
+            }
         except OSError as error:
             self.status.say(f"{path.parent} cannot be written to: {error.strerror}.", fault=True)
         else:
-            self._ask("save", path=str(path), data_path=data, then_run=then_run)
+            self._ask("save", path=str(path), moved=moved, then_run=then_run)
 
     def _save_as(self, then_run: bool = False) -> None:
-        dialog = QFileDialog(self, "Save project", str(self._saved or "project.toml"), PROJECTS)
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix("toml")
-        if dialog.exec():
-            self.save(Path(dialog.selectedFiles()[0]), then_run)
+        path = save_path(self, "Save project", str(self._saved or "project.toml"), PROJECTS)
+        if path is not None:
+            self.save(path, then_run)
 
     def _run(self) -> None:
         if self._saved is None:

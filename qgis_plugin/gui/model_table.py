@@ -6,7 +6,6 @@ from html import escape
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
 from qgis.PyQt.QtWidgets import (
     QAbstractSpinBox,
     QDoubleSpinBox,
@@ -15,7 +14,7 @@ from qgis.PyQt.QtWidgets import (
     QTableWidgetItem,
 )
 
-from .widgets import silenced
+from .widgets import silenced, swatch
 
 
 class Box(QDoubleSpinBox):
@@ -92,9 +91,7 @@ class ModelTable(QTableWidget):
         self.setColumnCount(len(self._keys))
         self.setHorizontalHeaderLabels([key.title() for key in self._keys])
         for place, category in enumerate(categories):
-            swatch = QPixmap(10, 10)
-            swatch.fill(QColor(category["colour"]))
-            heading = QTableWidgetItem(QIcon(swatch), category["name"])
+            heading = QTableWidgetItem(swatch(category["colour"]), category["name"])
             heading.setToolTip(f"<p>{escape(category['name'])}</p>")
             self.setVerticalHeaderItem(place, heading)
             for column, key in enumerate(self._keys):

@@ -2,12 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, Callable, Iterator
 
 from qgis.core import QgsCoordinateTransform, QgsProject
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QDockWidget, QHBoxLayout, QLabel, QPushButton
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QColor, QDesktopServices, QIcon, QPixmap
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QDockWidget,
+    QFileDialog,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+)
+
+from ..help import manual_page
 
 
 class Message(QLabel):
@@ -36,6 +48,39 @@ def button(text: str, action: Callable[[], object], tip: str = "") -> Any:
     result.setAutoDefault(False)
     result.clicked.connect(lambda: action())
     return result
+
+
+def open_manual(page: str) -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(str(manual_page(page))))
+
+
+def help_button(page: str) -> Any:
+    return button("Help", lambda: open_manual(page))
+
+
+def narrow_box() -> Any:
+    """A long entry does not widen its dock."""
+    box = QComboBox()
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    return box
+
+
+def swatch(colour: str) -> Any:
+    square = QPixmap(12, 12)
+    square.fill(QColor(colour or "transparent"))
+    icon = QIcon(square)
+    icon.addPixmap(square, QIcon.Mode.Selected)  # else a selected row tints it
+    return icon
+
+
+def save_path(parent: Any, title: str, name: str, kinds: str = "") -> Path | None:
+    """Asks for a name, beside the QGIS project. One with no suffix gets that of its kind."""
+    start = Path(QgsProject.instance().homePath() or Path.home(), name)
+    text, kind = QFileDialog.getSaveFileName(parent, title, str(start), kinds)
+    suffixes = re.findall(r"\*(\.\w+)", f"{kind} {kinds}")
+    if text and suffixes and Path(text).suffix.lower() not in suffixes:
+        text += suffixes[0]
+    return Path(text).resolve() if text else None
 
 
 def row(*widgets: Any, stretch: int | None = None) -> Any:

@@ -1,15 +1,17 @@
 """Looks into a finished run, for the QGIS plugin's map tools."""
 
 import base64
-import tempfile
+from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 import numpy as np
 
 from geomarkov.data.messages import InputError
 from geomarkov.ensemble.probability import probability
-from geomarkov.plot.figure import save
+from geomarkov.plot.figure import DPI, STYLE, draw, save
 from geomarkov.plot.marks import Axis
 from geomarkov.project.file import validated
 from geomarkov.tasks.plot.choices import Choices
@@ -18,13 +20,18 @@ from geomarkov.tasks.result import Result
 
 
 def section_picture(result: Result, request: dict[str, Any]) -> dict[str, Any]:
-    """The figure of `geomarkov plot RUN section`, as PNG."""
+    """The figure of `geomarkov plot RUN section`: as PNG, or saved if the request has a path."""
     keys = {key: value for key, value in request.items() if key in Choices.model_fields}
     _, sheet = next(FIGURES["section"].sheets(Run(result), validated(Choices, keys, None)))
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "section.png")
-        save(sheet, path)
-        return {"png": base64.b64encode(path.read_bytes()).decode()}
+    if name := request.get("name"):
+        sheet = replace(sheet, title=f"Section {name}–{name}′")
+    if "path" in request:
+        save(sheet, Path(request["path"]))
+        return {}
+    picture = BytesIO()
+    with matplotlib.rc_context(STYLE):
+        draw(sheet).savefig(picture, format="png", dpi=request.get("dpi", DPI))
+    return {"png": base64.b64encode(picture.getvalue()).decode()}
 
 
 def profile(result: Result, point: list[float], snap: float) -> dict[str, Any]:

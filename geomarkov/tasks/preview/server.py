@@ -1,6 +1,6 @@
 """Answers to the QGIS plugin's docks, from a process that stays alive between them.
 
-A request is a JSON object whose "request" is model, grid, save, section, profile or wake.
+A request is a JSON object whose "request" names one of the cases in `Preview`.
 The plugin and the engine share a version, so this protocol is private to the two.
 """
 
@@ -11,6 +11,11 @@ from typing import Any
 
 from geomarkov.data.messages import InputError
 from geomarkov.tasks.result import Result
+
+
+def _part(name: str) -> Any:
+    """Imported late, so that each answer waits only for the packages that it needs."""
+    return import_module(f"geomarkov.tasks.preview.{name}")
 
 
 class Preview:
@@ -34,30 +39,45 @@ class Preview:
         return {"event": "error", "text": text}
 
     def _answer(self, request: dict[str, Any]) -> dict[str, Any]:
-        kind = request.get("request")
-        if kind in ("model", "grid", "save"):
-            return self._model(request)
-        looks = import_module("geomarkov.tasks.preview.run")
-        if kind == "wake":  # matplotlib loads while the user draws the line
-            return {}
-        if kind == "section":
-            return looks.section_picture(self._run(request), request)
-        if kind == "profile":
-            return looks.profile(self._run(request), request["point"], request.get("snap", 0.0))
+        match kind := request.get("request"):
+            case "model" | "grid" | "save":
+                return self._model(request)
+            case "groups":
+                return _part("groups").draft_table(Path(request["source"]), request["data"])
+            case "colours":
+                return {"colours": _part("groups").colours_for(request["names"])}
+            case "wake":  # matplotlib loads while the user draws the line
+                _part("run")
+                return {}
+            case "section" | "print":
+                return _part("run").section_picture(self._run(request), request)
+            case "profile":
+                point, snap = request["point"], request.get("snap", 0.0)
+                return _part("run").profile(self._run(request), point, snap)
+            case "logs":
+                return _part("layers").write_logs(self._run(request), Path(request["path"]))
+            case "fences":
+                path, lines = Path(request["path"]), request["lines"]
+                _part("layers").write_fences(self._run(request), path, lines)
+                return {}
+            case "keep":
+                _part("keep").keep({Path(a): Path(b) for a, b in request["folders"].items()})
+                return {}
         raise InputError(f'"{kind}" is not a request that this geomarkov knows.')
 
     def _model(self, request: dict[str, Any]) -> dict[str, Any]:
         from geomarkov.tasks.preview.model import Draft
 
-        key = (request["source"], request.get("data"), request.get("load"))
+        key = [request.get(name) for name in ("source", "data", "tables", "load")]
         if key != self._draft_key:
-            self._draft = Draft(Path(request["source"]), request.get("data") or {})
+            given = {"data": request.get("data"), **request.get("tables", {})}
+            self._draft = Draft(Path(request["source"]), {k: v for k, v in given.items() if v})
             self._draft_key = key
         edits = request.get("edits") or {}
         if request["request"] == "grid":
             return self._draft.outline(edits)
         if request["request"] == "save":
-            self._draft.save(edits, Path(request["path"]), request.get("data_path"))
+            self._draft.save(edits, Path(request["path"]), request.get("moved") or {})
         return self._draft.describe(edits)
 
     def _run(self, request: dict[str, Any]) -> Result:
