@@ -13,7 +13,7 @@ import pytest
 import rasterio
 from shapely import LineString, box
 
-from tests.qgis.harness import ROOT, TINY, Qgis, assert_same_rasters
+from tests.qgis.harness import ROOT, TINY, Qgis, assert_same_rasters, modflow, write_flow_model
 
 
 @pytest.fixture
@@ -122,6 +122,25 @@ def test_modflow_export_takes_the_chosen_realization(qgis, command_line_run, pro
         "export_modflow", RUN=command_line_run, PROPERTIES=properties, REALIZATIONS=2, OUTPUT=folder
     )
     assert [path.parent.name for path in folder.glob("*/mfsim.nam")] == ["realization_0002"]
+
+
+def test_flow_gives_heads_between_those_of_the_boundaries(
+    qgis, command_line_run, properties, tmp_path
+):
+    model = write_flow_model(tmp_path / "model", (5e5, 5e6, 5e5 + 160, 5e6 + 240), 98, 88)
+    given = {"MODEL": model, "PROGRAM": modflow(), "PROPERTIES": properties, "WORKERS": 1}
+    made = qgis.run("flow", RUN=command_line_run, OUTPUT=tmp_path / "heads", **given)
+    with rasterio.open(made["HEAD_MEAN"]) as heads:
+        values = heads.read(masked=True)
+    assert (values.min(), values.max()) == pytest.approx((98, 103))
+
+
+def test_polygons_get_properties(qgis, command_line_run, properties, tmp_path):
+    cell = box(5e5 + 20, 5e6 + 20, 5e5 + 120, 5e6 + 120)
+    gpd.GeoSeries([cell], crs="EPSG:32633").to_file(tmp_path / "mesh.gpkg")
+    given = {"MESH": tmp_path / "mesh.gpkg", "TOP": 98, "BOTTOM": 90, "PROPERTIES": properties}
+    made = qgis.run("export_polygons", RUN=command_line_run, OUTPUT=tmp_path / "cells", **given)
+    assert 0.01 < gpd.read_file(next(made["OUTPUT"].glob("*.gpkg")))["kh"][0] < 10
 
 
 def test_all_categories_together_fill_the_space_between_two_levels(

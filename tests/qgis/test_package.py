@@ -29,7 +29,8 @@ def test_zip_is_one_package_with_a_licence_and_nothing_compiled(archive, plugin_
     names = archive.namelist()
     assert {name.split("/")[0] for name in names} == {PACKAGE}
     assert {f"{PACKAGE}/{name}" for name in ("__init__.py", "LICENSE", "icon.svg")} <= set(names)
-    assert all(name.endswith((".py", ".svg", ".txt", "LICENSE", "none-any.whl")) for name in names)
+    kinds = (".py", ".svg", ".txt", ".html", ".png", "LICENSE", "none-any.whl")
+    assert all(name.endswith(kinds) for name in names)
     assert plugin_zip.stat().st_size < 25_000_000
 
 

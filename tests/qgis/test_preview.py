@@ -9,6 +9,9 @@ import shapely
 from click.testing import CliRunner
 
 from geomarkov.cli.main import cli
+from geomarkov.data.messages import Notes
+from geomarkov.prepare.steps import prepare
+from geomarkov.project.file import open_project
 from geomarkov.tasks.preview.server import Preview
 
 COARSE = {"cell": [25, 25, 1], "azimuth": 30}
@@ -65,6 +68,26 @@ def test_contacts_that_an_edit_makes_impossible_are_refitted_aloud(saved):
     answer = ask(Preview(), "model", saved[0], edits={"vertical": {"sand": 2.5, "grès": 9.0}})
     assert column(answer, "vertical")["sand"] == pytest.approx(2.5, rel=1e-3)
     assert any("refitted" in warning for warning in answer["warnings"])
+
+
+def test_each_unit_has_its_own_model_and_an_edit_to_it_is_saved(holes, tmp_path):
+    logs = gpd.read_file(holes)
+    deepest = logs.groupby("hole")["bottom"].transform("max") == logs["bottom"]
+    logs.assign(facies=logs["facies"].mask(deepest, "granite")).to_file(tmp_path / "logs.gpkg")
+    units = {"cover": {"categories": ["clay", "sand", "grès"]}, "rock": {"categories": ["granite"]}}
+    preview, path, tables = Preview(), tmp_path / "site.toml", {"units": units}
+    edits = COARSE | {"units": {"cover": {"vertical": {"sand": 6.0}}}}
+    shown = ask(preview, "save", tmp_path / "logs.gpkg", tables=tables, edits=edits, path=str(path))
+    assert set(column(shown, "vertical")) == {"clay", "sand", "grès"}
+    assert column(shown, "vertical")["sand"] == pytest.approx(6, rel=1e-3)
+    cover, rock = prepare(open_project(path), Notes()).parts
+    assert cover.problem.model.mean_lengths[2] == pytest.approx(
+        list(column(shown, "vertical").values()), rel=1e-3
+    )
+    assert (cover.name, rock.problem) == ("cover", None)
+    edits = COARSE | {"no_units": True}
+    whole = ask(preview, "model", tmp_path / "logs.gpkg", tables=tables, edits=edits)
+    assert (len(whole["categories"]), whole["units"]) == (4, [])
 
 
 def test_grid_lines_run_along_the_axes_and_enclose_every_hole(saved, holes):

@@ -1,11 +1,13 @@
 """One sitting in a real QGIS window, driven by scripts/session.py."""
 
+import os
 import sys
 
 import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
+import shapely
 from matplotlib.image import imread
 
 from geomarkov.cli.main import cli
@@ -13,7 +15,8 @@ from geomarkov.data.messages import Notes
 from geomarkov.prepare.steps import prepare
 from geomarkov.project.file import open_project
 from geomarkov.tasks.result import Result
-from tests.qgis.harness import ROOT, TINY, Qgis, assert_same_rasters
+from tests.qgis.harness import ROOT, TINY, Qgis, assert_same_rasters, current_prefix, logged
+from tests.release.pin import grow
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it needs Xvfb and /proc")
 
@@ -25,32 +28,12 @@ def work(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def seen(tmp_path_factory, plugin_zip, holes, work):
-    qgis = Qgis(tmp_path_factory.mktemp("window"))
-    steps = qgis.drive("session.py", zip=plugin_zip, holes=holes, work=work, options=TINY)
-
-    def step(name):
-        assert name in steps, f"QGIS ended with code {steps['exit_code']} before this step"
-        if isinstance(steps[name], dict) and "failure" in steps[name]:
-            pytest.fail(steps[name]["failure"])
-        return steps[name]
-
-    return step
-
-
-def logged(holes, hole, elevation):
-    rows = holes[holes["hole"] == hole]
-    depth = rows["ground"] - elevation
-    return next(iter(rows["facies"][(rows["top"] < depth) & (depth < rows["bottom"])]), None)
+    qgis = Qgis(tmp_path_factory.mktemp("window"), current_prefix())
+    return qgis.drive("session.py", zip=plugin_zip, holes=holes, work=work, options=TINY)
 
 
 def test_nothing_raises_and_qgis_ends_cleanly(seen):
     assert (seen("exceptions"), seen("exit_code")) == ([], 0)
-
-
-def test_one_click_builds_an_environment_from_the_wheel_in_the_zip(seen):
-    assert "not set up" in seen("build")["offer"]
-    assert seen("build")["status"].startswith("Ready")
-    assert "the plugin's settings" in seen("build")["status"]
 
 
 def test_filter_selection_and_unsaved_edits_give_the_command_lines_cells(
@@ -64,10 +47,25 @@ def test_filter_selection_and_unsaved_edits_give_the_command_lines_cells(
 def test_results_load_as_a_styled_group_below_the_logs(seen, command_line_run):
     loaded, categories = seen("simulate"), Result(command_line_run).categories
     assert loaded["tree"] == ["logs", "run"]
-    assert loaded["group"] == ["Entropy", "Most likely category", "Realization 1", "Probability"]
+    assert loaded["group"] == [
+        "Holes",
+        "Logs in 3-D",
+        "Entropy over all depths",
+        "Entropy",
+        "Most likely category",
+        "Realization 1",
+        "Thickness",
+        "Probability",
+    ]
     assert loaded["probabilities"] == [*categories.names, "Highest"]
     assert loaded["legend"] == dict(zip(categories.names, categories.colours, strict=True))
-    assert (loaded["visible"], loaded["ramp"]) == (["Entropy"], "singlebandpseudocolor")
+    assert (loaded["visible"], loaded["ramp"]) == (loaded["group"][:3], "singlebandpseudocolor")
+
+
+def test_the_slider_starts_at_the_layer_with_the_most_entropy(seen, work):
+    with rasterio.open(work / "run" / "entropy.tif") as raster:
+        totals = np.nansum(raster.read(), axis=(1, 2))
+    assert totals[seen("sliders")["before"]["band"] - 1] > 0.95 * totals.max()
 
 
 def test_identify_at_each_hole_returns_the_logged_category(seen, holes, work):
@@ -118,6 +116,32 @@ def test_section_follows_the_clicks_on_a_map_in_another_crs(seen, holes, work, c
         assert (pixels == list(bytes.fromhex(colour[1:]))).all(axis=-1).mean() > 0.02
 
 
+def test_a_line_from_a_layer_is_kept_and_its_fence_has_the_cells_under_it(seen, work):
+    found, result = seen("line_layer"), Result(work / "run")
+    assert list(found["lines"]) == ["A", "B"]
+    ends = shapely.get_coordinates(shapely.from_wkt(found["lines"]["B"]))
+    np.testing.assert_allclose(ends, [[5e5 + 90, 5e6], [5e5 + 90, 5e6 + 250]], atol=0.01)
+    np.testing.assert_allclose(found["moved"] - ends, [[30, 0]] * 2, atol=0.01)
+    fences = gpd.read_file(found["fences"])
+    corners = shapely.get_coordinates(fences.geometry, include_z=True).reshape(-1, 5, 3)[:, :4]
+    cells = result.most_likely.ravel()[result.grid.cell_at(corners.mean(axis=1))]
+    assert set(fences["section"]) == {"A", "B"}
+    assert list(result.categories.encode(cells)) == list(fences["code"])
+    assert found["style"]["in_3d"]
+
+
+def test_model_panel_takes_the_groups_and_saves_them_beside_its_project(seen, work):
+    assert seen("groups")["model"] == seen("groups")["table"]
+    assert set(seen("groups")["model"]) == {"clay", "coarse"}
+    groups = open_project(work / "grouped" / "site.toml").data.groups
+    assert groups.parent == work / "grouped" / "inputs"
+    assert "grès,coarse" in groups.read_text(encoding="utf-8")
+
+
+def test_grid_on_the_canvas_goes_with_its_qgis_project(seen):
+    assert seen("closing") == [True, False, 0]
+
+
 def test_curves_follow_a_mean_length_and_a_proportion(seen):
     states, sand = seen("model"), 2
     lag = states["length"]["answer"]["curves"]["vertical"]["model"]["lags"][4]
@@ -166,7 +190,7 @@ def test_cancel_ends_the_engine_and_loads_nothing(seen, work):
 def test_an_engine_error_is_one_message_in_the_dialogs_words_and_leaves_nothing(seen, work):
     log = seen("fault")["log"]
     assert log.count('"wide" should be two or three sizes') == 1
-    assert '"Cell size' in log and "Traceback" not in log
+    assert '"Cell size"' in log and "(--cell)" not in log and "Traceback" not in log
     assert not (work / "faulty").exists()
 
 
@@ -187,7 +211,9 @@ def test_every_parameter_is_an_option_of_its_command(seen):
         options = {flag: option for option in command.params for flag in option.opts}
         for parameter, marks, words in dialog["parameters"]:
             if not (marks.get("own") or marks.get("positional")):
-                wanted = "set" if "key" in marks else marks.get("instead_of", parameter)
+                wanted = (
+                    "set" if {"key", "lines"} & set(marks) else marks.get("instead_of", parameter)
+                )
                 option = options["--" + wanted.lower().replace("_", "-")]
                 assert set(words) <= set(getattr(option.type, "choices", words)), parameter
 
@@ -200,6 +226,8 @@ def test_released_algorithms_keep_their_parameters_and_the_order_of_their_choice
         for chosen in ([], *([one] for one in enumerate(words)))
     }
     pinned = ROOT / "tests" / "release" / "qgis_names.txt"
+    if os.environ.get("GEOMARKOV_PIN"):
+        grow(pinned.name, found)
     assert found == set(pinned.read_text(encoding="utf-8").splitlines())
 
 

@@ -9,8 +9,7 @@ sys.path.insert(0, json.loads(os.environ["DRIVE"])["scripts"])
 import robot
 from qgis import utils
 from qgis.core import QgsVectorLayer
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
+from qgis.PyQt.QtWidgets import QToolBar
 from robot import GIVEN, PACKAGE, canvas, click, iface, project, wait
 
 main = iface.mainWindow()
@@ -22,8 +21,6 @@ def start():
         if bar.parent() is main and bar.objectName() not in ("mMapNavToolBar", "geomarkov_toolbar"):
             bar.hide()
     main.removeToolBarBreak(main.findChild(QToolBar, "geomarkov_toolbar"))
-    main.findChild(QDockWidget, "Browser").hide()
-    main.resizeDocks([main.findChild(QDockWidget, "Layers")], [240], Qt.Orientation.Horizontal)
     project.addMapLayer(QgsVectorLayer(GIVEN["holes"], "boreholes", "ogr"))
     robot.pause(0.5)
     iface.messageBar().clearWidgets()
@@ -58,10 +55,11 @@ def results():
     dialog = window.open_dialog("simulate", {"OUTPUT": f"{GIVEN['work']}/valley"})
     robot.run_dialog(dialog)
     dialog.close()
+    wait(lambda: project.mapLayersByName("Holes"))
     iface.messageBar().clearWidgets()
     box = frame(1.3)
     x, y = box.center()
-    robot.draw_line(window, [(box.xMinimum(), y), (x, y), (box.xMaximum(), y + box.height() / 5)])
+    robot.draw_line([(box.xMinimum(), y), (x, y), (box.xMaximum(), y + box.height() / 5)])
     frame(1.3)
     click(window.results.probe_button)
     robot.click_map(x, y + box.height() / 5)

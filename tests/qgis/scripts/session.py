@@ -3,7 +3,6 @@
 import json
 import os
 import sys
-import zipfile
 from pathlib import Path
 
 sys.path.insert(0, json.loads(os.environ["DRIVE"])["scripts"])
@@ -16,6 +15,7 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsFeature,
     QgsFeatureRequest,
+    QgsGeometry,
     QgsPointXY,
     QgsProcessingFeatureSourceDefinition,
     QgsRaster,
@@ -23,15 +23,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QPushButton
-from robot import GIVEN, PACKAGE, canvas, click, iface, layer_named, project, wait
+from robot import GIVEN, PACKAGE, canvas, click, iface, layer_named, project, wait, window
 
 WORK = Path(GIVEN["work"])
-ENGINE = os.environ.pop("GEOMARKOV_PYTHON")
-
-
-def window():
-    return utils.plugins[PACKAGE].window
 
 
 def engines():
@@ -46,37 +40,10 @@ def engines():
     return [command.split("\0")[0] for command in commands]
 
 
-def stand_in_for_the_wheel():
-    """The same name with no dependencies, so that the build needs no network."""
-    (wheel,) = (Path(sys.modules[PACKAGE].__file__).parent / "wheel").iterdir()
-    version = wheel.name.split("-")[1]
-    info = f"geomarkov-{version}.dist-info"
-    with zipfile.ZipFile(wheel, "w") as archive:
-        archive.writestr("geomarkov/__main__.py", f"print('geomarkov {version}')")
-        archive.writestr(
-            f"{info}/METADATA", f"Metadata-Version: 2.1\nName: geomarkov\nVersion: {version}\n"
-        )
-        archive.writestr(f"{info}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
-        archive.writestr(f"{info}/RECORD", "")
-    os.environ["PIP_NO_INDEX"] = "1"
-
-
-def build():
-    dialog = robot.install().engine
+def start():
+    robot.install()
     # As QGIS's launchers set them on Windows and macOS. Each would break the engine.
     os.environ.update(dict.fromkeys(["PYTHONHOME", "PYTHONPATH", "PROJ_LIB", "PROJ_DATA"], "/qgis"))
-    try:
-        stand_in_for_the_wheel()
-        wait(lambda: not dialog.busy)
-        offer = iface.messageBar().currentItem()
-        said = offer.text()
-        click(next(one for one in offer.findChildren(QPushButton) if "Build" in one.text()))
-        wait(lambda: not dialog.busy)
-        robot.picture(dialog, "engine")
-        dialog.close()
-        return {"offer": said, "status": dialog.status.text()}
-    finally:
-        os.environ["GEOMARKOV_PYTHON"] = ENGINE
 
 
 def simulate():
@@ -104,6 +71,7 @@ def simulate():
     dialog.close()
     group = project.layerTreeRoot().findGroup("run")
     assert group is not None, log
+    wait(lambda: project.mapLayersByName("Holes"))
     classes = layer_named("Most likely category").renderer().classes()
     return {
         "log": log,
@@ -135,7 +103,8 @@ def identify():
 
 
 def sliders():
-    panel, realization = window().results, layer_named("Realization 1")
+    panel, realization = window().results.sliders, layer_named("Realization 1")
+    robot.choose(panel.maps, "Most likely")
     before = {"band": panel.level.value(), "label": panel.level_label.text()}
     realization.renderer().setOpacity(0.5)
     QTest.keyClick(panel.level, Qt.Key.Key_Left)
@@ -146,7 +115,7 @@ def sliders():
         "shown": panel.isVisible(),
         "before": before,
         "label": panel.level_label.text(),
-        "bands": [one.renderer().usesBands() for one in rasters],
+        "bands": [one.renderer().usesBands() for one in rasters if one.bandCount() > 1],
         "source": realization.source(),
         "opacity": realization.renderer().opacity(),
         "legend": [one.label for one in realization.renderer().classes()],
@@ -174,14 +143,76 @@ def tools():
     wait(lambda: panel.status.is_fault)
     outside = panel.status.text()
 
-    robot.draw_line(window(), [tuple(places[name]) for name in ("BH00", "BH05", "BH11")])
+    robot.draw_line([tuple(places[name]) for name in ("BH00", "BH05", "BH11")])
     assert not panel.section.status.is_fault, panel.section.status.text()
     first = panel.section.picture.content["image"]
     first.save(str(WORK / "section.png"))
     robot.picture(iface.mainWindow(), "section")
-    panel.section.view.setCurrentText("Realization")
+    robot.choose(panel.section.view, "Realization")
     wait(lambda: panel.section.picture.content["image"] != first)
     return {"profile": profile, "outside": outside, "section": asked[-1]}
+
+
+def line_layer():
+    """Its selected line becomes section B, and both become fences."""
+    panel, lines = window().results, QgsVectorLayer("LineString?crs=EPSG:4326", "cuts", "memory")
+    to_degrees = QgsCoordinateTransform(layer_named("logs").crs(), lines.crs(), project)
+    for east in (5e5 + 10, 5e5 + 90):
+        feature, ends = QgsFeature(), [(east, 5e6), (east, 5e6 + 250)]
+        feature.setGeometry(QgsGeometry.fromPolylineXY([to_degrees.transform(*at) for at in ends]))
+        lines.dataProvider().addFeature(feature)
+    project.addMapLayer(lines)
+    lines.selectByIds([2])
+    robot.button_menu(panel.sections_button, 'Add the selected lines of "cuts"')
+    click(panel.section.fence_button)
+    wait(lambda: project.mapLayersByName("Fences in 3-D") or panel.section.status.is_fault)
+    project.removeMapLayer(lines)
+    stored = {
+        one["name"]: one.geometry().asWkt() for one in layer_named("Section lines").getFeatures()
+    }
+    fences = layer_named("Fences in 3-D")
+    asked, layer = [], layer_named("Section lines")
+    panel.session.answered.connect(lambda request, _: asked.append(request))
+    layer.startEditing()
+    layer.translateFeature(2, 30, 0)
+    layer.commitChanges()
+    wait(lambda: asked, 60)
+    return {
+        "moved": asked[0]["line"],
+        "lines": stored,
+        "fences": fences.source(),
+        "style": robot.style_of(fences),
+    }
+
+
+def groups():
+    """Two categories merge and one is renamed, and the model panel takes that."""
+    robot.add_layers(GIVEN["holes"])
+    robot.plugin_menu("Group descriptions")
+    dialog, panel = window().groups, window().model
+    robot.choose(dialog.source.layer, "holes")
+    click(dialog.read_button)
+    wait(lambda: not dialog.busy)
+    for old in ("sand", "grès"):
+        names = [one["name"] for one in dialog.groups.categories]
+        robot.type_in_cell(dialog.categories, names.index(old), 1, "coarse")
+    colours = {one["name"]: one["colour"] for one in dialog.groups.categories}
+    click(dialog.model_button)
+    wait(lambda: not panel.busy)
+    assert panel.answer is not None, panel.status.text()
+    (WORK / "grouped").mkdir()
+    panel.save(WORK / "grouped" / "site.toml")
+    wait(lambda: not panel.busy)
+    return {"table": colours, "model": {c["name"]: c["colour"] for c in panel.answer["categories"]}}
+
+
+def closing():
+    grid = window().model.grid
+    before = grid.label.isVisible()
+    layer_named("logs").rollBack()
+    project.write(str(WORK / "site.qgs"))
+    project.clear()
+    return [before, grid.label.isVisible(), grid.outline.band.numberOfVertices()]
 
 
 def model():
@@ -265,7 +296,6 @@ def dialogs():
     for algorithm in QgsApplication.processingRegistry().providerById("geomarkov").algorithms():
         dialog = window().open_dialog(algorithm.name())
         wrapper = dialog.mainWidget().wrappers.get("RUN")
-        robot.picture(dialog, f"dialog_{algorithm.name()}")
         found[algorithm.name()] = {
             "help": algorithm.shortHelpString(),
             "run": wrapper and wrapper.parameterValue(),
@@ -284,18 +314,18 @@ def reload():
     robot.pause(0.2)
     gone = QgsApplication.processingRegistry().providerById("geomarkov") is None
     left = engines()
-    layer_named("logs").rollBack()
-    project.write(str(WORK / "site.qgs"))
-    project.clear()
     utils.loadPlugin(PACKAGE)
     utils.startPlugin(PACKAGE)
     project.read(str(WORK / "site.qgs"))
     panel = window().results
     wait(panel.runs.count, 30)
-    found = [panel.runs.currentText(), panel.realization.value()]
+    found = [panel.runs.currentText(), panel.sliders.realization.value()]
     project.layerTreeRoot().removeChildNode(project.layerTreeRoot().findGroup("run"))
     wait(lambda: not panel.runs.count(), 30)
     return {"gone": gone, "engines": left, "found": found}
 
 
-robot.perform(build, simulate, identify, sliders, tools, model, cancel, fault, dialogs, reload)
+robot.perform(
+    *(start, simulate, identify, sliders, tools, line_layer, model, cancel, fault, dialogs),
+    *(groups, closing, reload),
+)
