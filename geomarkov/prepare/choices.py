@@ -66,6 +66,15 @@ def with_categories(project: Project, site: Site) -> Project:
     return project.changed(categories=categories)
 
 
+def with_reach(project: Project, site: Site) -> Project:
+    """On a map, lateral lengths that the user gives decide how far a sample counts."""
+    model, local = project.model, project.local_proportions
+    is_given = model.strike or model.dip or model.file or model.learn_from
+    if site.samples is not None and local.reach is None and is_given:
+        return project.changed(local_proportions=local.model_copy(update={"reach": 0.0}))
+    return project
+
+
 def grid_choices(
     project: Project, study: TrendStudy, notes: Notes, layered: bool = False
 ) -> tuple[Project, float | None]:

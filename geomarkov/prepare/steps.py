@@ -89,7 +89,7 @@ def lay_out(
     choices.check_combination(project)
     if site is None:
         project, site = read_site(project, notes)
-    project = choices.with_categories(project, site)
+    project = choices.with_reach(choices.with_categories(project, site), site)
     formations = _formations(project, site)
     terrain = Terrain(site.crs, site.unit, project.data)
     if project.section is not None:

@@ -29,7 +29,7 @@ class LocalSettings(ProjectTable):
         default=None,
         ge=0,
         description="Distance over which a datum's own category fades into learnt proportions. "
-        "By default the model's lateral lengths decide that.",
+        "0, the default for logs, leaves that to the model's lateral lengths.",
     )
 
     @model_validator(mode="after")

@@ -1,4 +1,11 @@
-"""Local proportions drawn to the data, so that a datum counts no further than a given reach."""
+"""Local proportions drawn to the data, so that a datum counts no further than a reach.
+
+Proportions that were learnt from a map's samples have already spread each of them, and the chain
+would spread it again. Once the proportions are drawn to a datum, the chain finds nothing
+unexpected there, and bodies keep their length everywhere else.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 from scipy.fft import irfft2, next_fast_len, rfft2
@@ -6,10 +13,42 @@ from scipy.fft import irfft2, next_fast_len, rfft2
 from geomarkov.data.conditioning import Conditioning
 from geomarkov.data.grid import Grid
 from geomarkov.data.types import FloatArray, ShareArray
+from geomarkov.trend.kriging import Level
+from geomarkov.trend.mixture import Learner
 from geomarkov.trend.neighbours import Search
 
+REACHES = np.geomspace(0.05, 1.0, 27)  # in spacings
+# Bodies should hold on to their data, which is worth this share of the Brier score.
+TOLERANCE = 0.004
+SAME_PLACE = 0.1  # in spacings
 STRONGEST = 0.98  # so that no category is impossible
 CUT_OFF = 6  # in reaches
+
+
+def held_out_reach(learner: Learner, expected: FloatArray) -> float:
+    """The longest reach that predicts about as well as any; 0 if the data set it no limit.
+
+    `expected` has the held-out local proportions at the trial's places.
+    """
+    trial, data = learner.trial, learner.evidence
+    everyone = replace(trial.places, cluster=np.full_like(trial.places.cluster, -1))
+    near, shares, _ = Level(learner.search, learner.unblurred, 0.0).at(everyone)
+    theirs = data.places.start[near.column]
+    other_cluster = data.cluster[theirs] != data.cluster[trial.rows, None]
+    # Close samples are left out of each other's proportions, but say most about the reach.
+    other_sample = (data.group[theirs] != data.group[trial.rows, None]) & (
+        near.distance > SAME_PLACE
+    )
+    longest, plain = len(REACHES) - 1, trial.parts(expected)
+    for usable in (other_cluster, other_sample):
+        scores = np.empty(len(REACHES))
+        for index, reach in enumerate(REACHES):
+            weights = np.exp(-near.distance / reach) * usable
+            parts = trial.parts(_drawn(expected, np.einsum("pn,pnk->pk", weights, shares)))
+            # A standard error is added, or a few samples that are alike by luck would decide.
+            scores[index] = parts.sum() + trial.gain(parts, plain).error
+        longest = min(longest, np.flatnonzero(scores <= (1 + TOLERANCE) * scores.min())[-1])
+    return 0.0 if longest == len(REACHES) - 1 else float(REACHES[longest] * data.spacing)
 
 
 def _drawn(shares: FloatArray, pulls: FloatArray) -> FloatArray:

@@ -25,12 +25,13 @@ from geomarkov.trend.kriging import Kriging
 from geomarkov.trend.lattice import blocks, on_grid
 from geomarkov.trend.mixture import Learner
 from geomarkov.trend.profiles import Overall, Profile
-from geomarkov.trend.reach import draw_to_data
+from geomarkov.trend.reach import draw_to_data, held_out_reach
 
 if TYPE_CHECKING:
     from geomarkov.prepare.maps.prior import PriorMap, Updating
 
 FEWEST_COVERED = 5  # holes or samples at which the covariates have values
+PIXELS_APART = 1.5  # cells; closer samples are a raster, whose gaps the chain fills
 
 _KINDS: dict[type, str] = {
     Overall: "the overall proportions",
@@ -155,6 +156,20 @@ class Learnt:
                 "There the proportions come from the data alone."
             )
         return local
+
+    def reach_on_a_map(self, site: Site, grid: Grid, notes: Notes) -> float:
+        """How far a sample counts before held-out ones are predicted worse; 0 for no limit."""
+        if (site.spacing or 0.0) < PIXELS_APART * max(grid.cell[:2]):
+            return 0.0
+        places = self.learner.trial.places
+        expected = self.at(places) if self.sources or self.maps else places.get(self.learner)
+        if reach := float(f"{held_out_reach(self.learner, expected):.2g}"):
+            notes.say(
+                f"A sample's own category fades into the local proportions over {reach:g} "
+                f"{site.unit}: a longer distance worsened the cross-validation score. To let it "
+                "reach as far as the patches do, set local_proportions.reach = 0."
+            )
+        return reach
 
     def attach(self, local: ShareArray, site: Site, grid: Grid, reach: float) -> None:
         """Draw `local` to the data, in place."""

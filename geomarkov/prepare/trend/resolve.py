@@ -94,6 +94,9 @@ def resolve_local(
     local = None
     if choice.learnt is not None:
         local = choice.learnt.on_grid(grid, _ground(site, grid), notes)
+        if settings.reach is None and grid.is_map:
+            reach = choice.learnt.reach_on_a_map(site, grid, notes)
+            settings = settings.model_copy(update={"reach": reach})
         if settings.reach:
             choice.learnt.attach(local, site, grid, settings.reach)
     elif choice.given is not None:
