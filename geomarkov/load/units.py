@@ -147,7 +147,7 @@ class Units:
         ]
         phrases += [f"{default} assumed for {listing(self.assumed)}"] * bool(self.assumed)
         if phrases:
-            notes.fact("Units", "; ".join(phrases))
+            notes.fact("Lengths", "; ".join(phrases))
         if self.assumed:
             keys = set(self.assumed.values())
             text = f"No unit is given for {listing(self.assumed)}, so {default} is assumed"

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
+import tomlkit
 
 from geomarkov.data.conditioning import Conditioning
 from geomarkov.data.grid import Grid
@@ -86,16 +87,23 @@ def zones_of(
 
 
 @contextmanager
-def under(heading: str, notes: Notes) -> Iterator[Notes]:
-    """Notes and errors that say which zone or unit they are about."""
-    own = Notes()
+def under(kind: str, name: str, notes: Notes) -> Iterator[Notes]:
+    """Notes and errors that say which zone or unit they are about, and name its own tables."""
+    own, table = Notes(), f"{kind.lower()}s.{tomlkit.key(name).as_string()}"
+
+    def worded(text: str) -> str:
+        text = text.replace("[model.", f"[{table}.model.")
+        if kind == "Unit":
+            text = text.replace("local_proportions.source", f"{table}.local_proportions")
+        return f'{kind} "{name}": {text}'
+
     try:
         yield own
     except InputError as error:
-        raise InputError(f"{heading}: {error}") from None
+        raise InputError(worded(str(error))) from None
     for said, say in ((own.choices, notes.say), (own.warnings, notes.warn)):
         for text in said:
-            say(f"{heading}: {text}")
+            say(worded(text))
 
 
 def fitted(
@@ -207,7 +215,7 @@ def _zone(
         )
 
     notes.say(f'Zone "{name}" has {cells.sum():,} cells and a model of its own.')
-    with under(f'Zone "{name}"', notes) as own_notes:
+    with under("Zone", name, notes) as own_notes:
         model, problem = fitted(zone.model, _narrowed(own, kept), own_notes)
     return zone.model_copy(update={"model": model}), Domain(
         cells, kept, int(kept[0]), problem, model

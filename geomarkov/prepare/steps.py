@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geomarkov.data.grid import Grid
-from geomarkov.data.messages import Notes
+from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.reshape import flattened, within
 from geomarkov.data.section import SectionLine
 from geomarkov.data.site import Site
@@ -14,7 +14,7 @@ from geomarkov.data.types import CellArray, ShareArray
 from geomarkov.load.legend import site_without_data
 from geomarkov.prepare import choices
 from geomarkov.prepare.conditioning import data_in_cells
-from geomarkov.prepare.domains import Domain, FitInputs, fitted, split, under, zones_of
+from geomarkov.prepare.domains import Domain, FitInputs, fitted, split, zones_of
 from geomarkov.prepare.grid.lay import lay_grid
 from geomarkov.prepare.grid.terrain import Terrain
 from geomarkov.prepare.maps import steps as maps
@@ -152,8 +152,10 @@ def _formations(project: Project, site: Site) -> Site | None:
     of_categories = ("groups", "ungrouped", "probabilities", "confidence", "confidence_levels")
     keys = dict.fromkeys(of_categories) | {"code": "", "colour": ""}
     data = project.data.model_copy(update=keys | {"category": project.stratigraphy.column})
-    with under("stratigraphy.column", Notes()) as unsaid:
-        return load_site(data, {}, unsaid)[0]
+    try:
+        return load_site(data, {}, Notes())[0]
+    except InputError as error:
+        raise InputError(f"stratigraphy.column: {error}") from None
 
 
 def _layered(

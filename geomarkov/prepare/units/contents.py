@@ -54,7 +54,7 @@ def fill_units(
     units, domains = {}, []
     for index, (name, unit) in enumerate(sequence.units.items()):
         site = replace(study.site, logs=_between(study.site.logs, *levels[index : index + 2]))
-        with under(f'Unit "{name}"', notes) as own:
+        with under("Unit", name, notes) as own:
             inside = _Inside(index, site, homes, levels[index : index + 2], room, study, whole, own)
             units[name], domain = inside.settled(unit)
         domains.append(replace(domain, cells=free, name=name))
