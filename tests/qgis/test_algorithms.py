@@ -140,7 +140,7 @@ def test_polygons_get_properties(qgis, command_line_run, properties, tmp_path):
     gpd.GeoSeries([cell], crs="EPSG:32633").to_file(tmp_path / "mesh.gpkg")
     given = {"MESH": tmp_path / "mesh.gpkg", "TOP": 98, "BOTTOM": 90, "PROPERTIES": properties}
     made = qgis.run("export_polygons", RUN=command_line_run, OUTPUT=tmp_path / "cells", **given)
-    assert 0.01 < gpd.read_file(next(made["OUTPUT"].glob("*.gpkg")))["kh"][0] < 10
+    assert 0.01 < gpd.read_file(made["OUTPUT"] / "mesh.gpkg")["kh_mean"][0] < 10
 
 
 def test_all_categories_together_fill_the_space_between_two_levels(
