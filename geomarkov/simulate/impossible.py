@@ -40,7 +40,7 @@ def warn_of_impossible_data(problem: Problem, model: SpatialModel, notes: Notes)
             where = where if sources[0] >= 0 else "the surface map"
         first, second = (site.categories.names[commonest[end[bad[0]]]] for end in (tail, head))
         notes.warn(
-            f"The model makes the data of {where} impossible: for one, {WAYS[axis]} it never "
-            f'leads from "{first}" to "{second}" in {lag[bad[0]] + 1} cell(s). The data are kept, '
+            f"The model makes the data of {where} impossible. For example, {WAYS[axis]} it never "
+            f'leads from "{first}" to "{second}" at a lag of {lag[bad[0]] + 1}. The data are kept, '
             "and the rule is broken there. Allow that transition, or check those data."
         )

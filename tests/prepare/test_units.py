@@ -209,7 +209,11 @@ def test_below_an_erosive_base_a_surface_ignores_what_cuts_it(tmp_path):
     [{"stratigraphy": {"source": "none"}}, {"model": {"vertical": {"mean_length": {"sand": 2}}}}],
 )
 def test_no_units_are_sought_against_the_users_word_or_model(tmp_path, settings):
-    assert "units" not in run(tmp_path, **settings).summary
+    result = run(tmp_path, **settings)
+    assert "units" not in result.summary
+    assert any("The logs show the units" in text for text in result.warnings) == (
+        "model" in settings
+    )
 
 
 @pytest.mark.parametrize(

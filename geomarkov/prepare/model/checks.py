@@ -126,7 +126,7 @@ def _remedy(given: Given, proportions: FloatArray, background: int, fault: tuple
             change = min(abs(value - end) for end in found) / (abs(value) or 0.1)
             options.append((change, given.advice(tail, head, *found)))
     if not options:
-        return "No single entry mends it: remove some entries, and they will be fitted."
+        return "Changing one entry is not enough. Remove some, and they will be fitted."
     return min(options)[1]
 
 

@@ -33,8 +33,7 @@ def fit_upward(site: Site, proportions: FloatArray, notes: Notes) -> FloatArray:
     counts = contact_counts(logs, len(names))
     for top in np.flatnonzero(counts.sum(axis=1) + 1 < 0.2 * counts.sum(axis=0)):
         notes.say(
-            f"Next to nothing lies on {names[top]} in the logs, but a chain must go on, so it "
-            f"leads from there to {names[contacts[top].argmax()]}. Local proportions keep the "
-            "layers in their order."
+            f"The logs have hardly anything on top of {names[top]}. A chain cannot end, so in the "
+            f"model {names[contacts[top].argmax()]} follows it. Local proportions keep that rare."
         )
     return contacts

@@ -41,6 +41,12 @@ def sequence_of(
         return _from_formations(project, site.logs, formations, notes)
     units = project.units or (_found(site, notes) if _leaves_room(project) else {})
     if not units:
+        if project.model != ModelSettings() and (unused := _found(site, Notes())):
+            notes.warn(
+                f"The logs show the units {listing(unused)}, but [model] describes the site as "
+                "one, so beds may lie out of order. Move its keys to [units.NAME.model], or set "
+                'stratigraphy.source = "none".'
+            )
         return None
     members = np.array([_members(name, unit, site) for name, unit in units.items()])
     return Sequence(units, pick(site.logs, units_of_intervals(site.logs, members), len(units)))
@@ -54,7 +60,7 @@ def _check(project: Project, site: Site) -> None:
     if project.stratigraphy.source == "none":
         raise InputError('stratigraphy.source is "none", so remove either that or [units].')
     if len(project.units) == 1:
-        raise InputError("One unit is no sequence. Give two or more, from the top down.")
+        raise InputError("[units] has only one unit. Give two or more, from the top down.")
     if project.model != ModelSettings():
         raise InputError(
             "Each unit has a model of its own. Move the keys of [model] to [units.NAME.model]."
@@ -110,8 +116,8 @@ def _found(site: Site, notes: Notes) -> dict[str, UnitSettings]:
         name = ", ".join(commonest[:3]) + " and others" * (len(group) > 3)
         units[name] = UnitSettings(categories=names[group].tolist())
     notes.say(
-        f"From the top down, the logs pass the units {listing(units, most=20)}: the order in the "
-        'other holes foretells that in each. For no units, set stratigraphy.source = "none".'
+        f"From the top down, the logs pass the units {listing(units, most=20)}. Held-out holes "
+        'keep that order too. For no units, set stratigraphy.source = "none".'
     )
     return units
 

@@ -28,7 +28,7 @@ class Options:
     )
     determinant_limit: float | None = field(
         default=None,
-        metadata={"description": "Quench at all lags this well correlated, and not a chosen few."},
+        metadata={"description": "Quench at every lag whose determinant reaches this limit."},
     )
     weighting: Literal["determinant", "adjacent"] | None = field(
         default=None,
