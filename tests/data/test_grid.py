@@ -10,7 +10,6 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.logs import Logs
 from geomarkov.data.reshape import by_layer
 from geomarkov.data.site import Site
-from geomarkov.simulate.realize import draw_data
 
 SAND, CLAY, SILT = range(3)
 KINDS = Categories.named(["sand", "clay", "silt"])
@@ -69,12 +68,10 @@ def test_contact_at_a_cell_edge_touches_no_further_cell(azimuth, ground):
     assert data.shares.argmax(axis=1).tolist() == [CLAY, CLAY, SAND]
 
 
-def test_holes_that_disagree_are_each_drawn_half_the_time_and_as_a_bed():
+def test_holes_that_disagree_share_their_cells_evenly():
     data = column([(0, 0, 6, SAND), (1, 0, 6, CLAY)], holes=2)
     assert data.disputed.all()
-    draws = np.array([draw_data(data, 1, 3, number) for number in range(400)])
-    assert (draws == draws[:, :1]).all()
-    assert (draws[:, 0] == SAND + 1).mean() == pytest.approx(0.5, abs=0.07)
+    assert (data.shares[:, [SAND, CLAY]] == 0.5).all()
 
 
 @given(st.lists(st.floats(0.05, 3), min_size=1, max_size=8))
