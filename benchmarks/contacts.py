@@ -21,7 +21,7 @@ FOLDS, DRAWS = 5, 100
 
 
 def held_out(project, site, fold):
-    """For each base: its name, the logged depths, and their draws."""
+    """For each base: the categories below it, the logged depths, and their draws."""
     held = np.arange(len(site.logs.names)) % FOLDS == fold
     plan = prepare(project, Notes(), site.keep(~held), site)
     units, logs = plan.project.units, site.keep(held).logs
@@ -29,10 +29,11 @@ def held_out(project, site, fold):
     picks = pick(logs, units_of_intervals(logs, members), len(units))
     tops = np.array([plan.strata.draw(1, number) for number in range(DRAWS)])
     depths = (tops[:, :1] - tops[:, 1:]).reshape(DRAWS, len(units) - 1, -1)
-    for base, name in enumerate(list(units)[1:]):
+    for base in range(len(units) - 1):
+        below = ", ".join(np.array(site.categories.names)[members[base + 1 :].any(axis=0)])
         rows = picks.upper[base] == picks.lower[base]
         column = plan.problem.grid.column_at(picks.position[base, rows])
-        yield name.split(",")[0], (picks.ground - picks.upper[base])[rows], depths[:, base, column]
+        yield below, (picks.ground - picks.upper[base])[rows], depths[:, base, column]
 
 
 def main():
@@ -40,13 +41,13 @@ def main():
         project, site = read_site(open_project(path), Notes())
         found = defaultdict(list)
         for fold in range(FOLDS):
-            for base, (name, logged, drawn) in enumerate(held_out(project, site, fold)):
-                found[base].append((name, logged, np.percentile(drawn, (10, 50, 90), axis=0)))
-        for folds in found.values():
-            names, logged, bands = zip(*folds, strict=True)
+            for below, logged, drawn in held_out(project, site, fold):
+                found[below].append((logged, np.percentile(drawn, (10, 50, 90), axis=0)))
+        for below, folds in found.items():
+            logged, bands = zip(*folds, strict=True)
             logged, (low, middle, high) = np.concatenate(logged), np.hstack(bands)
             print(
-                f"{path.parent.name}, top of {names[0]}: {len(logged)} contacts, "
+                f"{path.parent.name}, top of {below}: {len(logged)} contacts, "
                 f"{np.mean((low <= logged) & (logged <= high)):.0%} in the 10 to 90% band, "
                 f"median error {np.median(middle - logged):+.1f} m",
                 flush=True,

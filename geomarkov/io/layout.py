@@ -40,7 +40,7 @@ def _pixel(grid: Grid) -> float:
 class Layout:
     grid: Grid
     transform: Transform
-    column: NDArray[np.int32]  # of each pixel; one past the last where there is none
+    column: NDArray[np.intp]  # of each pixel; one past the last where there is none
     # Where inclined holes pass: the layer (rising), the flat pixel and the column to show there.
     passing: IntArray
 
@@ -49,7 +49,7 @@ class Layout:
         _, rows, columns = grid.shape
         corners, none = grid.corners(), np.empty((3, 0), dtype=np.int64)
         turned = grid.frame.azimuth % 90 != 0
-        index = np.arange(rows * columns, dtype=np.int32).reshape(rows, columns)[::-1]
+        index = np.arange(rows * columns, dtype=np.intp).reshape(rows, columns)[::-1]
         if rotated and grid.frame.azimuth % 360:
             (a, d), (b, e) = (
                 grid.frame.axes * np.array([[grid.cell[0]], [-grid.cell[1]]])
@@ -62,7 +62,7 @@ class Layout:
             return cls(grid, (width, 0, west, 0, -height, north), np.rot90(index, -quarters), none)
 
         size, shape = _pixel(grid), raster_shape(grid, False)
-        column = np.empty(shape, dtype=np.int32)
+        column = np.empty(shape, dtype=np.intp)
         eastings = west + (np.arange(shape[1]) + 0.5) * size
         for row in range(shape[0]):
             northings = np.full(shape[1], north - (row + 0.5) * size)
