@@ -145,17 +145,17 @@ def settle(laid: GriddedSite, notes: Notes) -> RunPlan:
 
 def _formations(project: Project, site: Site) -> Site | None:
     """The logs read again, with the column of formations for their categories."""
-    if project.stratigraphy.column is None or project.data is None or site.logs is None:
+    if project.stratigraphy.formation is None or project.data is None or site.logs is None:
         return None
     from geomarkov.load.site import load_site
 
     of_categories = ("groups", "ungrouped", "probabilities", "confidence", "confidence_levels")
     keys = dict.fromkeys(of_categories) | {"code": "", "colour": ""}
-    data = project.data.model_copy(update=keys | {"category": project.stratigraphy.column})
+    data = project.data.model_copy(update=keys | {"category": project.stratigraphy.formation})
     try:
         return load_site(data, {}, Notes())[0]
     except InputError as error:
-        raise InputError(f"stratigraphy.column: {error}") from None
+        raise InputError(f"stratigraphy.formation: {error}") from None
 
 
 def _layered(

@@ -16,12 +16,12 @@ class StratigraphySettings(ProjectTable):
     source: Literal["auto", "none"] = Field(
         "auto", description='"auto" looks for units in the logs, and "none" uses none.'
     )
-    column: Text | None = Field(None, description="Column of each interval's formation.")
+    formation: Text | None = Field(None, description="Column of each interval's formation.")
 
     @model_validator(mode="after")
     def _column_is_used(self) -> Self:
-        if self.column is not None and self.source == "none":
-            raise ValueError('give either column or source = "none", not both')
+        if self.formation is not None and self.source == "none":
+            raise ValueError('give either formation or source = "none", not both')
         return self
 
 

@@ -68,9 +68,9 @@ class ExportModflow(Command):
         ]
 
 
-class ExportPolygons(Command):
-    NAME, TITLE, GROUP = "export_polygons", "Upscale properties onto polygons", "use"
-    COMMAND = ("export", "polygons")
+class ExportMesh(Command):
+    NAME, TITLE, GROUP = "export_mesh", "Upscale properties onto a mesh", "use"
+    COMMAND = ("export", "mesh")
     PAGE = "export"
     HELP = """For simulators other than MODFLOW. Each polygon is a cell of your model, with a top
     and a bottom, and gets the properties upscaled from each realization."""

@@ -49,7 +49,7 @@ def units() -> list[Any]:
     label = "Units, such as cover: clay; sand"
     return p.advanced(
         p.marked(source, key="stratigraphy.source"),
-        p.marked(column, key="stratigraphy.column"),
+        p.marked(column, key="stratigraphy.formation"),
         p.lines("UNITS", label, given, "units.{}.categories", many=True),
     )
 
@@ -59,7 +59,7 @@ def _class_map(name: str, label: str, tip: str) -> list[Any]:
     column = "If the map is polygons. Left empty, it is guessed."
     classes = "One a line: a class of the map, and the category that it stands for."
     legend = f"Classes of the {short.lower()} map, such as 41: forest"
-    field = p.text(f"{short}_FIELD", f"Class field of the {short.lower()} map", column)
+    field = p.text(f"{short}_CATEGORY", f"Class field of the {short.lower()} map", column)
     return [
         p.class_map(name, label, tip),
         *p.advanced(

@@ -9,14 +9,14 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..about import ICON, VERSION
 from .export import Connectivity, Export, ExportGeotiff, Suggest
-from .flow import ExportModflow, ExportPolygons, Flow
+from .flow import ExportMesh, ExportModflow, Flow
 from .prepare import Check, Fit, Validate
 from .simulate import Run, Section, Simulate, SimulateSamples
 
 ALGORITHMS = (
     *(Simulate, SimulateSamples, Section, Run),
     *(Check, Fit, Validate),
-    *(Suggest, Connectivity, ExportModflow, Flow, ExportGeotiff, ExportPolygons, Export),
+    *(Suggest, Connectivity, ExportModflow, Flow, ExportGeotiff, ExportMesh, Export),
 )
 
 

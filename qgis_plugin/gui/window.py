@@ -27,7 +27,7 @@ from .widgets import bring_up, button, open_manual
 MENU = "&geomarkov"
 USES = (
     *("properties", "export_geotiff", "export_modflow", "flow"),
-    *("export_polygons", "export", "connectivity", "suggest"),
+    *("export_mesh", "export", "connectivity", "suggest"),
 )
 MENU_PARTS = (
     ("groups", "check", "model", "fit", "validate"),

@@ -163,7 +163,7 @@ def test_exceptions_are_kept_and_as_common_between_the_holes(tmp_path, logs):
 def test_a_column_of_formations_lets_a_category_lie_in_two_units(tmp_path, logs):
     formation = logs.facies.map({"till": "Glacial", "bedrock": "Basement"}).fillna("River")
     table = logs.assign(geology=formation, facies=logs.facies.replace("till", "clay"))
-    result = run(tmp_path, table, category="facies", stratigraphy={"column": "geology"})
+    result = run(tmp_path, table, category="facies", stratigraphy={"formation": "geology"})
     assert [(one["name"], one["categories"]) for one in result.summary["units"]] == [
         ("River", ALLUVIUM),
         ("Glacial", ["clay"]),
@@ -224,7 +224,7 @@ def test_no_units_are_sought_against_the_users_word_or_model(tmp_path, settings)
         ({"units": UNITS | {"till": {}}}, "units.till has no categories"),
         ({"units": UNITS | {"rock": {"categories": ["bedrock"], "base": 3}}}, "the last unit"),
         ({"units": UNITS, "model": {"background": "clay"}}, "units.NAME.model"),
-        ({"stratigraphy": {"column": "geology"}}, "stratigraphy.column"),
+        ({"stratigraphy": {"formation": "geology"}}, "stratigraphy.formation"),
     ],
 )
 def test_units_that_make_no_sense_are_refused(tmp_path, settings, message):

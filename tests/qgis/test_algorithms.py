@@ -139,7 +139,7 @@ def test_polygons_get_properties(qgis, command_line_run, properties, tmp_path):
     cell = box(5e5 + 20, 5e6 + 20, 5e5 + 120, 5e6 + 120)
     gpd.GeoSeries([cell], crs="EPSG:32633").to_file(tmp_path / "mesh.gpkg")
     given = {"MESH": tmp_path / "mesh.gpkg", "TOP": 98, "BOTTOM": 90, "PROPERTIES": properties}
-    made = qgis.run("export_polygons", RUN=command_line_run, OUTPUT=tmp_path / "cells", **given)
+    made = qgis.run("export_mesh", RUN=command_line_run, OUTPUT=tmp_path / "cells", **given)
     assert 0.01 < gpd.read_file(made["OUTPUT"] / "mesh.gpkg")["kh_mean"][0] < 10
 
 

@@ -35,7 +35,7 @@ LOADED = {
     "connectivity": {"Probability of the largest body": RAMP, "Ranked realizations": "table"},
     "export_geotiff": {"Mean transmissivity": RAMP, "Mean horizontal conductivity": RAMP},
     "export_modflow": {},
-    "export_polygons": {},
+    "export_mesh": {},
     "export": {},
     "flow": {"Head uncertainty (standard deviation)": RAMP, "Mean head": RAMP},
     "suggest": {"Suggested sites": "singleSymbol"},

@@ -128,6 +128,6 @@ def tprogs(**options: Any) -> None:
 )
 @average_option
 @realizations_option
-def polygons(**options: Any) -> None:
+def mesh(**options: Any) -> None:
     """Properties upscaled onto any polygons, for other simulators."""
-    _export("polygons", **options)
+    _export("mesh", **options)

@@ -126,7 +126,7 @@ def _members(name: str, unit: UnitSettings, site: Site) -> BoolArray:
     if unit.categories is None:
         raise InputError(
             f"units.{name} has no categories. List them, or name a column of formations in "
-            "stratigraphy.column."
+            "stratigraphy.formation."
         )
     own = [site.categories.index(one, f"units.{name}.categories") for one in unit.categories]
     return np.isin(np.arange(len(site.categories)), own)
@@ -145,7 +145,7 @@ def _from_formations(project: Project, logs: Logs, formations: Site, notes: Note
     if len(left := np.setdiff1d(theirs.category, order)):
         raise InputError(
             f"[units] lacks the formations {listing(known.names[index] for index in left)} of "
-            f'the column "{project.stratigraphy.column}". Add each in its place in the order.'
+            f'the column "{project.stratigraphy.formation}". Add each in its place in the order.'
         )
     unit = units_of_intervals(theirs, order[:, None] == np.arange(len(known)))
     if (astray := order[unit] != theirs.category).any():

@@ -23,14 +23,14 @@ from geomarkov.io.export.selection import Selection
 from geomarkov.io.export.vtk import write_vtk
 from geomarkov.tasks.export.geotiff import property_rasters
 from geomarkov.tasks.export.inputs import File, Numbers, Run, select
+from geomarkov.tasks.export.mesh import onto_mesh
 from geomarkov.tasks.export.modflow import new_simulations
 from geomarkov.tasks.export.onto_model import ModelOptions, onto_model
-from geomarkov.tasks.export.polygons import onto_polygons
 
 if TYPE_CHECKING:
     import xarray
 
-Format = Literal["modflow", "geotiff", "vtk", "netcdf", "gslib", "tprogs", "polygons"]
+Format = Literal["modflow", "geotiff", "vtk", "netcdf", "gslib", "tprogs", "mesh"]
 
 
 def export(
@@ -48,7 +48,7 @@ def export(
 
     Parameters
     ----------
-    format : {"modflow", "geotiff", "vtk", "netcdf", "gslib", "tprogs", "polygons"}
+    format : {"modflow", "geotiff", "vtk", "netcdf", "gslib", "tprogs", "mesh"}
         What to write.
     run : Result or path
         A finished run, or its folder.
@@ -66,7 +66,7 @@ def export(
     **options
         Those of the command, with _ for -. "modflow" takes top and bottom, or model with
         model_name, model_origin, model_rotation, model_crs, model_unit, model_time_unit,
-        model_grid, layers, average, fill and copies. "polygons" takes mesh, top, bottom and
+        model_grid, layers, average, fill and copies. "mesh" takes mesh, top, bottom and
         average. "geotiff" takes category, top, bottom, depths, percentiles, each and rotated.
 
     Returns
@@ -97,7 +97,7 @@ def export_run(
 ) -> Path:
     options = {name: value for name, value in options.items() if value is not None}
     write = _writer(format, options)
-    if format in ("modflow", "polygons") and properties is None:
+    if format in ("modflow", "mesh") and properties is None:
         raise InputError("This needs --properties: a table with the columns category, kh, kv.")
     if format == "tprogs" and not (properties is None and realizations is None):
         raise InputError("A T-PROGS export holds data and model: no properties or realizations.")
@@ -154,7 +154,7 @@ def _writer(format: str, options: dict[str, Any]) -> Callable[..., None]:
     writers: dict[str, Callable[..., None]] = {
         "modflow": onto_model if "model" in options else new_simulations,
         "geotiff": property_rasters,
-        "polygons": onto_polygons,
+        "mesh": onto_mesh,
         "vtk": lambda selection, values, folder, _: write_vtk(selection, values, folder),
         "netcdf": write_netcdf,
         "gslib": lambda selection, values, folder, _: write_gslib(selection, values, folder),

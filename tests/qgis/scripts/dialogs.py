@@ -109,7 +109,7 @@ robot.perform(
     from_its_dialog("export_geotiff"),
     slider,
     from_its_dialog("export_modflow"),
-    from_its_dialog("export_polygons", MESH="mesh"),
+    from_its_dialog("export_mesh", MESH="mesh"),
     from_its_dialog("export"),
     from_its_dialog("flow", MODEL=GIVEN["model"]),
     from_its_dialog("suggest"),

@@ -73,9 +73,7 @@ def test_a_model_and_polygons_get_the_means_of_the_varying_cells(
     npf = load(copy / "realization_0003").npf
     whole = shapely.box(*ORIGIN, ORIGIN[0] + 60, ORIGIN[1] + 100)
     gpd.GeoDataFrame({"Top": [108.0]}, geometry=[whole], crs=UTM).to_file(tmp_path / "mesh.gpkg")
-    folder = export(
-        "polygons", run, tmp_path, mesh=tmp_path / "mesh.gpkg", bottom=92, average=average
-    )
+    folder = export("mesh", run, tmp_path, mesh=tmp_path / "mesh.gpkg", bottom=92, average=average)
     table = pd.read_csv(folder / "realization_0003.csv")
     expected = [
         pmean(cube[key][2].to_numpy().ravel(), p) for key, p in (("kh", kh_power), ("kv", kv_power))
@@ -85,7 +83,7 @@ def test_a_model_and_polygons_get_the_means_of_the_varying_cells(
     means = [pmean(each.ravel(), kh_power) for each in cube.kh.to_numpy()]
     assert gpd.read_file(folder / "mesh.gpkg")["kh_mean"][0] == pytest.approx(np.mean(means), 1e-5)
     with pytest.raises(InputError, match='no column "bottom": it has "Top"'):
-        export("polygons", run, tmp_path, mesh=tmp_path / "mesh.gpkg")
+        export("mesh", run, tmp_path, mesh=tmp_path / "mesh.gpkg")
 
 
 def test_a_new_simulation_takes_the_tables_time_and_the_runs_length(run, tmp_path):

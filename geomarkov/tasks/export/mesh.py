@@ -1,4 +1,4 @@
-"""`geomarkov export polygons`: properties upscaled onto the cells of any simulator."""
+"""`geomarkov export mesh`: properties upscaled onto the cells of any simulator."""
 
 from pathlib import Path
 
@@ -22,7 +22,7 @@ from geomarkov.tasks.export.onto_model import check_average
 from geomarkov.tasks.export.plan import Plan, Surface
 
 
-def onto_polygons(
+def onto_mesh(
     selection: Selection,
     values: PropertyTable,
     destination: Destination,
