@@ -1,5 +1,9 @@
 """`geomarkov flow`."""
 
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +13,16 @@ from geomarkov.cli.common_options import PATH, numbers, workers_option
 from geomarkov.cli.console import reporter
 from geomarkov.cli.model_options import model_options, properties_option
 from geomarkov.cli.result_options import realizations_option, result_options
+
+
+@contextmanager
+def _unwinding_on_sigterm() -> Iterator[None]:
+    """By default the signal ends Python at once, and MODFLOW would run on."""
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 @click.command("flow")
@@ -23,7 +37,7 @@ from geomarkov.cli.result_options import realizations_option, result_options
     "--observed",
     type=PATH,
     metavar="FILE",
-    help="Heads to rank by: points or a table with x, y, head, and layer or elevation.",
+    help="Observed heads, to rank the realizations by: x, y, head, and layer or elevation.",
 )
 @click.option(
     "--period",
@@ -52,10 +66,11 @@ from geomarkov.cli.result_options import realizations_option, result_options
 def command(run: Path, output: Path, progress_format: str, **options: Any) -> None:
     """Run your MODFLOW model on each realization, and map heads.
 
-    The model (MODFLOW 6, 2005, NWT or USG) is copied, never changed. The same command resumes.
+    RUN_DIR is the output folder of `geomarkov run`. Your model (MODFLOW 6, 2005, NWT or USG) is
+    copied, never changed. After a stop, the same command resumes.
     """
     from geomarkov.tasks.flow.flow import run_flow
 
-    with reporter(progress_format) as out:
+    with _unwinding_on_sigterm(), reporter(progress_format) as out:
         run_flow(run, output, notes=out.notes, progress=out.progress, **options)
         out.done(output, f"Done. Open {output / 'report.html'}, or head_sd.tif beside it in a GIS.")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 import sys
 
 import flopy
@@ -125,6 +126,20 @@ def test_lost_realizations_are_named_and_left_out_and_alone_run_again(
 
     assert called() == ["2", "3"]
     assert called(average="geometric", realizations=1) == ["1"]
+
+
+@posix
+def test_terminating_the_command_ends_modflow_too(tmp_path, mixed, model):
+    pd.DataFrame(PROPERTIES).T.to_csv(tmp_path / "k.csv", index_label="category")
+    # The stand-in sends the signal itself, so that it is surely running by then.
+    slow = script(tmp_path, f"*) sleep 60 & echo $! > {tmp_path}/pid; kill -TERM $PPID; wait;;")
+    words = ["flow", mixed.folder, "-o", tmp_path / "out", "--model", model, "--workers", "1"]
+    words += ["--properties", tmp_path / "k.csv", "--program", slow]
+    ended = subprocess.run([sys.executable, "-m", "geomarkov", *words], check=False)
+    sleeper = int((tmp_path / "pid").read_text())
+    assert not psutil.pid_exists(sleeper) or psutil.Process(sleeper).status() == "zombie"
+    assert ended.returncode == 143
+    assert len((tmp_path / "calls").read_text().splitlines()) == 1
 
 
 @pytest.mark.parametrize("kind", ["dis", "nwt"])
