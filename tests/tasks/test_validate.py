@@ -14,6 +14,7 @@ from geomarkov.project.file import open_project
 from geomarkov.tasks.validate import validate as module
 from geomarkov.tasks.validate.design import design_of
 from geomarkov.tasks.validate.validate import cells_at, validate
+from tests.sample import SAMPLE
 from tests.trend.sites import drilled, sampled, undulating
 
 NAMES = np.array(["<b>fill</b>", "=clay", "rock"])
@@ -155,3 +156,14 @@ def test_folds_and_baselines_give_the_published_figures_of_kaitak(shared):
     ]
     assert len(points) == 9408
     assert scores == pytest.approx([0.730, 0.445, 0.373, 0.341], abs=0.003)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_unit_s_given_model_is_said_to_flatter_the_scores(tmp_path):
+    own = {"categories": ["clay", "sand", "gravel", "peat"]}
+    own["model"] = {"vertical": {"mean_length": {"sand": 2}}}
+    units = {"alluvium": own, "floor": {"categories": ["till", "bedrock"]}}
+    logs = pyogrio.read_dataframe(SAMPLE / "layered.gpkg")
+    logs = logs[logs["hole"].isin(logs["hole"].unique()[:16])]
+    with pytest.warns(UserWarning, match="kept in every fold"):
+        validate(logs, folds=2, realizations=1, cell=(60, 60, 2), units=units, workers=1)

@@ -150,10 +150,12 @@ def _describe(design: Design, asked: int, notes: Notes) -> None:
     units = len(np.unique(folds.unit[design.points.group]))
     if units < FEW_UNITS:
         notes.warn(f"Only {units} separate places are scored, so the scores are rough.")
-    if project.model.model_dump(exclude_defaults=True):
+    models = [project.model, *(unit.model for unit in project.units.values())]
+    models += [zone.model for zone in project.zones.values()]
+    if any(model and model.model_dump(exclude_defaults=True) for model in models):
         notes.warn(
-            "What [model] gives is kept in every fold. If it was fitted to these data, as in a "
-            "run's project.toml, the scores are a little too good."
+            "What the project's model gives is kept in every fold. If it was fitted to these data, "
+            "as in a run's project.toml, the scores are a little too good."
         )
 
 
