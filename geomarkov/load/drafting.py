@@ -116,7 +116,7 @@ def draft_categories(reading: Reading, table: Table, is_logs: bool, notes: Notes
     if draft.column != own:
         other = own or next(column for column in order if column != draft.column)
         notes.say(
-            f'"{draft.column}" is taken for the category. It names a known material in '
+            f'"{draft.column}" gives the categories. It names a known material in '
             f'{placed[draft.column]:,} rows, and "{other}" in {placed[other]:,}. For the other, '
             f"give {option('category', other)}."
         )

@@ -121,7 +121,7 @@ class Reading:
             raise InputError(
                 f"{table.label} has {count} columns that could hold {COLUMNS[key]}: "
                 f"{with_values(table, tier)}. Choose one with {option(key, best)}."
-                + " Or let geomarkov init choose, and group it."
+                + " Or let geomarkov init choose one."
                 * (key == "category")
             )
         # Of a name and a database key, the name is what people know.
@@ -180,7 +180,7 @@ class Reading:
             first = np.flatnonzero(unreadable)[0]
             raise InputError(
                 f'The column "{column}" of {table.label} should hold numbers, but row '
-                f'{table.rows[first]} has "{text[first]}", and most others are no better. '
+                f'{table.rows[first]} has "{text[first]}", and most other rows are alike. '
                 "Correct them, or name another column."
             )
         marked = np.isin(values, PLACEHOLDERS if position else VERTICAL_PLACEHOLDERS)

@@ -116,7 +116,12 @@ def _describe(reading: Reading, site: Site) -> None:
         notes.fact("Columns", ", ".join(unusual))
     notes.fact("Categories", listing(site.categories.names, most=12))
     notes.fact("Ranges", ranges_line(site))
-    if site.logs is not None and count > MANY_IN_LOGS:
+    if guessed.get("category") == "GEOL_LEG" and all(map(str.isdigit, site.categories.names)):
+        notes.warn(
+            f'The categories are the {count} legend codes in "GEOL_LEG". For clay, sand and so on, '
+            "start with geomarkov init, which groups the logs by their main material."
+        )
+    elif site.logs is not None and count > MANY_IN_LOGS:
         notes.warn(
             f"{count} categories are many for logs: each needs enough beds to be measured. "
             f"{HOW_TO_GROUP}."

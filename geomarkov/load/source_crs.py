@@ -36,7 +36,7 @@ def _missing_crs(path: Path, centre: FloatArray, could_be_degrees: bool) -> str:
     if could_be_degrees:
         example = "EPSG:4326 for longitude and latitude"
     else:
-        example = _crs_nearby(path, centre) or "EPSG:32633"
+        example = _crs_nearby(path, centre) or "EPSG:32633 if they are in UTM zone 33N"
     return (
         f"no CRS is named for coordinates such as {centre[0]:.10g}, {centre[1]:.10g}. Give it with "
         f"--crs, such as --crs {example}, or --crs local for a site grid"

@@ -113,7 +113,10 @@ def read_paths(
     if dips and not reading.data.hole_dip and all(map(table.is_blank, dips)):
         return plain
     stations = named_rows(reading, table, "survey_hole", rows)
-    report_unmatched(reading, Kind.SURVEY_WITHOUT_LOG, stations, rows)
+    # AGS gives a direction for every test's location. One without a log is noted only once.
+    noted = [one.hole for one in reading.problems.found if one.kind is Kind.COLLAR_WITHOUT_LOG]
+    is_new = find_names(stations.holes, np.array(noted, dtype=object)) < 0
+    report_unmatched(reading, Kind.SURVEY_WITHOUT_LOG, stations.select(is_new), rows)
     hole = find_names(stations.holes, np.array(holes.names, dtype=object))
     stations.points[hole >= 0] = holes.origins.points[hole[hole >= 0]]
     depth, dip = (reading.column(table, key) for key in ("survey_depth", "hole_dip"))

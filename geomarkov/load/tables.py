@@ -82,7 +82,7 @@ def open_tables(reading: Reading) -> Tables:
         layer = _choose(reading, key, source, layers, lambda one: fit(one) + (path is not None))
         if layer and len(layers) > 1 and getattr(data, key) is None:
             reading.found[key] = layer.name
-            reading.notes.say(f'Took {_PARTS[key]} from "{layer.name}" in {source.name}.')
+            reading.notes.say(f'"{layer.name}" in {source.name} is read as {_PARTS[key]}.')
         return layer
 
     def as_main(layer: Layer) -> int:

@@ -28,6 +28,13 @@ _HOW_TO_ADD = """
 # colour = "#f0e442"
 # patterns = ["sand", "grit*"]
 """
+_HOW_TO_LAYER = """
+# A run looks for stratigraphic units in the logs. To give your own, list them from the top down:
+# [units.alluvium]
+# categories = ["clay", "sand"]
+# [units.bedrock]
+# categories = ["rock"]
+"""
 
 
 def _drafted(data: DataSettings, notes: Notes) -> Draft | None:
@@ -70,7 +77,8 @@ def init_project(project: Project, output: Path, notes: Notes, *, overwrite: boo
             for name, code, colour in zip(found.names, found.codes, found.colours, strict=True)
         }
         settled = project.changed(data=data, categories=categories)
-        write_text(output, project_text(settled, output.parent, hints=True))
+        text = project_text(settled, output.parent, hints=True)
+        write_text(output, text + _HOW_TO_LAYER * (site.logs is not None))
         return
 
     groups = output.resolve().with_name(f"{output.stem}_groups.csv")
@@ -79,7 +87,8 @@ def init_project(project: Project, output: Path, notes: Notes, *, overwrite: boo
     with tempfile.TemporaryDirectory() as folder:
         trial = Path(folder) / groups.name
         write_text(trial, _groups_text(draft, counts))
-        _, data = load_site(given.model_copy(update={"groups": trial}), project.categories, notes)
+        grouped = given.model_copy(update={"groups": trial})
+        site, data = load_site(grouped, project.categories, notes)
     assert data is not None
     for choice in held.choices:
         notes.say(choice)
@@ -89,9 +98,9 @@ def init_project(project: Project, output: Path, notes: Notes, *, overwrite: boo
         project.changed(data=data.model_copy(update=own)), output.parent, hints=True
     )
     write_text(groups, _groups_text(draft, counts))
-    write_text(output, text + _HOW_TO_ADD)
+    write_text(output, text + _HOW_TO_ADD + _HOW_TO_LAYER * (site.logs is not None))
     blank = [counts[text] for text in draft if not draft[text]]
-    left = f" Left blank at its top, and so unknown: {len(blank):,}, in {sum(blank):,} rows."
+    left = f" Its first {len(blank):,} ({sum(blank):,} rows of data) are blank, and so unknown."
     notes.warn(
         f"{groups.name} groups the {len(draft):,} descriptions by their main word. That is a "
         f"guess: read it, and correct their categories.{left if blank else ''}"

@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from geomarkov.cli.main import cli
 from geomarkov.tasks.check import check
 from tests.load.loading import EAST, NORTH, UTM, as_points, save, table, two_holes
+from tests.load.test_forms import AGS_4
 
 LOG = [(0, 2, "sand"), (2, 5, "clay")]
 
@@ -99,3 +100,37 @@ def test_a_run_on_faulty_data_gives_one_message_and_exit_2(tmp_path, monkeypatch
     assert result.exit_code == 2
     (message,) = result.stderr.splitlines()
     assert message.startswith("Error: ") and words in message
+
+
+def ags(tmp_path, horn=""):
+    """Legend codes beside the descriptions, and a test location without a log."""
+    text = AGS_4.replace(',"","sand"', ',"401",""').replace(',"","clay"', ',"201",""')
+    text = text.replace('"102.00"', '"102.00"\n"DATA","CBR1","523150","178420","OSGB","101"')
+    head = '"GROUP","HORN"\n"HEADING","LOCA_ID","HORN_TOP","HORN_BASE","HORN_ORNT","HORN_INCL"\n'
+    (tmp_path / "site.ags").write_text(f"{text}\n{head}{horn}")
+    return tmp_path / "site.ags"
+
+
+def test_legend_codes_of_ags_lead_to_init_unless_they_were_asked_for(tmp_path):
+    assert "geomarkov init" in invoke("check", ags(tmp_path)).stderr
+    assert "init" not in invoke("check", ags(tmp_path), "--category", "GEOL_LEG").stderr
+
+
+def test_a_test_location_without_a_log_is_noted_once_but_a_stray_survey_warns(tmp_path):
+    horn = "".join(f'"DATA","{hole}","0","8","0","90"\n' for hole in ("A", "CBR1", "Z"))
+    found = check(ags(tmp_path, horn))
+    assert found[["problem", "hole"]].values.tolist() == [
+        ["survey without log", "Z"],
+        ["collar without log", "CBR1"],
+    ]
+
+
+def test_a_missing_crs_is_said_once_and_blames_no_hole(tmp_path):
+    result = invoke("check", save(two_holes(), tmp_path / "logs.csv"))
+    assert result.output.count("no CRS") == 1 and "row" not in result.output
+
+
+def test_a_well_s_tag_is_its_name(tmp_path):
+    logs = two_holes().rename(columns={"hole": "well_tag_number"})
+    result = invoke("check", save(logs, tmp_path / "logs.csv"), "--crs", UTM)
+    assert 'hole "well_tag_number"' in result.stdout

@@ -50,3 +50,11 @@ def test_descriptions_in_words_are_grouped_rather_than_codes(tmp_path):
     assert site_of(project).categories.names == ("clay", "rock")
     invoke("init", source, "--crs", UTM, "-o", project, "--category", "LithCode", "--overwrite")
     assert open_project(project).data.category == "LithCode"
+
+
+def test_the_example_of_units_works_once_uncommented(tmp_path):
+    source = save(table([(0, 1, "clay"), (1, 2, "sand"), (2, 3, "rock")]), tmp_path / "logs.csv")
+    invoke("init", source, "--crs", UTM, "-o", project := tmp_path / "site.toml")
+    head, example = project.read_text().split("from the top down:\n")
+    project.write_text(f"{head}\n{example.replace('# ', '')}")
+    assert list(open_project(project).units) == ["alluvium", "bedrock"]

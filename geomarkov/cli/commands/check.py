@@ -17,13 +17,19 @@ from geomarkov.cli.options import project_from
 if TYPE_CHECKING:
     from geomarkov.load.cleaning.problems import Problem
 
+PLACES_IN_A_LINE = 4
 
-def _print(problems: "list[Problem]") -> None:
+
+def _print(problems: "list[Problem]", refusal: str) -> None:
     for (kind, source), group in groupby(problems, lambda one: (one.kind, one.source)):
-        lines = [f"  {problem}" for problem in group]
-        heading = f"{kind.plural} in {source}: {len(lines):,} ({kind.action})"
+        found = list(group)
+        if len(found) == 1 and refusal == f"{source}: {found[0].detail}.":
+            continue  # a fault of the whole file, not of this row; it is said last
+        heading = f"{kind.plural} in {source}: {len(found):,} ({kind.action})"
         click.secho(f"\n{kind.severity.capitalize()}: {heading}", bold=True)
-        click.echo("\n".join(lines))
+        step = 1 if any(one.detail for one in found) else PLACES_IN_A_LINE
+        for start in range(0, len(found), step):
+            click.echo("  " + "; ".join(map(str, found[start : start + step])))
     click.echo()
 
 
@@ -54,7 +60,7 @@ def command(output: Path | None, progress_format: str, **options: Any) -> None:
         if progress_format != "auto":
             _send(findings.problems, out)
         elif findings.problems:
-            _print(findings.problems)
+            _print(findings.problems, str(findings.refusal))
         if findings.refusal:
             raise findings.refusal
         grave = sum(problem.kind.severity != "note" for problem in findings.problems)

@@ -97,7 +97,7 @@ def _end(side: str, measure: str) -> str:
 ROLES: dict[str, tuple[str, ...]] = {
     "hole": (
         "hole",
-        f"{_HOLE}{_ID}?|uwi",
+        f"{_HOLE}(?:tag)?{_ID}?|uwi",
         f"(?:location|site|station|point|pit|cpt|log|profile|collar){_ID}?",
         "name|id|nr",
     ),

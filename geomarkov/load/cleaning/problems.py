@@ -20,7 +20,7 @@ class Kind(Enum):
     GAP = "note", "Gaps in logs", "simulated"
     UNKNOWN = "note", "Rows with no known category", "simulated"
     COLLAR_WITHOUT_LOG = "note", "Collars without logs", "not used"
-    SHARED_POSITION = "note", "Holes that share a position with one other", "all kept"
+    SHARED_POSITION = "note", "Holes at the same place as another", "all kept"
     OVERLAP = "warning", "Overlapping intervals", "the thinner one wins"
     CONFLICT = "warning", "Places logged as different categories", "drawn in each realization"
     REPEATED_ROW = "warning", "Repeated rows", "counted once"
