@@ -61,7 +61,7 @@ cell_option = click.option(
     "--cell",
     metavar="DX,DY[,DZ]",
     callback=numbers(float, "two or three sizes, such as 10,10,0.5", counts=(2, 3)),
-    help="Size of a cell.",
+    help="Cell size along strike, dip and up, in the CRS's unit. [default: from the data]",
 )
 workers_option = click.option(
     "--workers", type=click.IntRange(1, 1024), metavar="N", help="Cores to use. [default: all]"

@@ -18,7 +18,7 @@ progress_option = click.option(
     "progress_format",
     type=click.Choice(["auto", "json", "none"]),
     default="auto",
-    help="Show progress to a person, as JSON lines, or only warnings.",
+    help="auto shows progress, json prints JSON lines for a program, none only warnings.",
 )
 
 

@@ -15,14 +15,15 @@ _UNIT = {"type": click.Choice(["m", "cm", "mm", "ft", "us-ft", "in"], case_sensi
 
 _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "crs": (
-        'CRS of the results, and of data that name none, or "local" for a site grid.',
+        'Coordinate system, such as EPSG:27700, or "local" for a site grid. It is that of the '
+        "results, and of data that name none.",
         {"metavar": "CRS"},
     ),
     "layer": ("Layer, sheet or AGS group that holds the data.", {"metavar": "NAME"}),
     "collars": ("Positions of the holes, if they are in another file.", _FILE),
-    "survey": ("Directions down the holes, if they are in another file.", _FILE),
+    "survey": ("Survey of inclined holes, if it is in another file.", _FILE),
     "dem": ("Raster of the ground's elevation.", _FILE),
-    "category": ("Column of the category.", _COLUMN),
+    "category": ("Column of the lithology, facies or class.", _COLUMN),
     "hole": ("Column of the hole's name.", _COLUMN),
     "x": ("Column of the easting or longitude.", _COLUMN),
     "y": ("Column of the northing or latitude.", _COLUMN),

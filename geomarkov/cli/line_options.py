@@ -49,5 +49,10 @@ line_options = stacked(
         help='A file with one line, WKT, or points as "E,N E,N ...".',
     ),
     click.option("--line-crs", metavar="CRS", help="The line's CRS, if not that of the run."),
-    click.option("--width", type=float, metavar="W", help="Take the holes within W/2 of the line."),
+    click.option(
+        "--width",
+        type=float,
+        metavar="W",
+        help="Width of the corridor whose holes are projected onto the line.",
+    ),
 )

@@ -50,7 +50,12 @@ class Commands(click.Group):
 def cli() -> None:
     """Markov chain simulation of geology and land cover.
 
-    Start with: geomarkov run boreholes.gpkg -o out
+    \b
+    With your own logs or samples, in this order:
+      geomarkov init logs.csv              read them, and write project.toml
+      geomarkov run project.toml -o out    simulate; then open out/report.html
+      geomarkov plot out                   or validate, export, flow
+    To practise on synthetic data: geomarkov sample -o practice
     """
 
 

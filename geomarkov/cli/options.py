@@ -51,19 +51,26 @@ run_options = stacked(
     click.option(
         "--method",
         type=click.Choice(list(METHODS), case_sensitive=False),
-        help="Simulation method. [default: tsim]",
+        help="Simulation method; tsim is that of T-PROGS. [default: tsim]",
     ),
     click.option(
         "--realizations", type=int, metavar="N", help="Number of realizations. [default: 100]"
     ),
-    click.option("--seed", type=int, metavar="S", help="The same seed gives the same cells."),
+    click.option(
+        "--seed", type=int, metavar="S", help="The same seed gives the same realizations."
+    ),
     cell_option,
     azimuth_option,
     click.option("--boundary", type=PATH, metavar="FILE", help="Polygons of the area to cover."),
     click.option(
-        "--within", type=float, metavar="DISTANCE", help="Keep only the area this near to the data."
+        "--within",
+        type=float,
+        metavar="DISTANCE",
+        help="Simulate only within this distance of the data.",
     ),
-    click.option("--like", type=PATH, metavar="FILE", help="A raster whose pixels to match."),
+    click.option(
+        "--like", type=PATH, metavar="FILE", help="Make the cells match the pixels of this raster."
+    ),
     _map_option("--prior-map", "With samples: a class raster or polygons to update."),
     _map_option("--surface-map", "With logs: a geological or soil map of the ground."),
     workers_option,

@@ -53,8 +53,8 @@ class Realism:
             return Finding("Order: the logs have no category that always lies above another.")
         broken = _excess(found) > 0 and found.mean > found.logged + FEW_INVERSIONS
         return Finding(
-            f"Order: {'not kept' if broken else 'kept'}. {found.mean:.1%} of a simulated hole lies "
-            f"beneath a category that belongs beneath it, and {found.logged:.1%} of a real one.",
+            f"Order: {'not kept' if broken else 'kept'}. {found.mean:.1%} of a simulated hole is "
+            f"out of stratigraphic order, and {found.logged:.1%} of a real one.",
             broken,
         )
 

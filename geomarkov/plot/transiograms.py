@@ -131,13 +131,14 @@ class Comparison:
         lags = self.reach[name] * np.linspace(0, 1, 41) ** 2
         chain = self.model.transition(np.outer(lags, np.eye(3)[AXES.index(name)]))
         is_drawn = self.is_drawn and self.sampled > 0
-        label = "chain alone" if self.local is not None else "fitted model" if is_drawn else "model"
+        label = "fitted model" if is_drawn else "model"
+        label += " without local proportions" * (self.local is not None)
         curves.append(Curves(label, lags, chain, "line", MODEL_COLOUR))
         if found := self.reproduced.get(name):
             lags, start = np.append(0, found.lags), np.eye(chain.shape[-1])[None]
             is_local = self.local is not None and name != "vertical"
             if is_local or is_drawn:
-                label = "drawn models" if is_drawn else "model"
+                label = "realizations' models" if is_drawn else "model"
                 label += " with local proportions" * is_local
                 values = np.vstack([start, found.expected])
                 curves.append(Curves(label, lags, values, "dashes", MODEL_COLOUR))

@@ -57,7 +57,7 @@ def _for_part(
     if part.model.spread == SpreadSettings():
         return simulator
     if part.model.spread is not None:
-        notes.say("Each realization draws its own model from what the data leave open.")
+        notes.say("Each realization draws its own model, within the uncertainty of the fit.")
         return DrawnModels(project, part.problem, part.model, start, simulator)
     if not (project.zones or project.units):
         raise InputError(

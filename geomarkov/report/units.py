@@ -48,7 +48,9 @@ def unit_sheets(result: StoredRun, units: UnitMaps) -> list[list[Sheet]]:
         wanted += [("depth", index)] * (index > 1) + [("thickness", index)]
     pairs = []
     for key, index in wanted:
-        title = f"{'Depth to' if key == 'depth' else 'Thickness of'} {units.names[index]}"
+        title = (
+            f"{'Depth to' if key == 'depth' else 'Thickness of'} the unit “{units.names[index]}”"
+        )
         unit, spread = result.site.unit, units.maps[f"{key}_sd"][index]
         shown = [PlanMap(f"{title}, mean", units.maps[key][index], unit)]
         if len(result) > 1:

@@ -1,5 +1,7 @@
 """The rows of a run's table that say what was chosen."""
 
+from collections.abc import Sequence
+
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import Notes
 from geomarkov.data.rounding import rounded
@@ -26,13 +28,18 @@ def add_overview(prepared: RunPlan, notes: Notes) -> None:
         notes.fact("Layers", LAYERS[grid.vertical])
     other = "stationary" if prepared.problem.local is None else "local, as the data state them"
     if project.units:
-        notes.fact("Sequence", " / ".join(project.units))
+        held = (_unit_text(name, unit.categories or ()) for name, unit in project.units.items())
+        notes.fact("Units", " over ".join(held))
     else:
         notes.fact("Proportions", PROPORTIONS.get(project.local_proportions.source, other))
     if bodies := _bodies_text(prepared):
         notes.fact("Bodies", bodies)
     count = f"{project.realizations:,} realization{'s' * (project.realizations != 1)}"
     notes.fact("Simulation", f"{count} by {project.method}, seed {project.seed}")
+
+
+def _unit_text(name: str, categories: Sequence[str]) -> str:
+    return name if list(categories) in ([], [name]) else f"{name} ({', '.join(categories)})"
 
 
 def _grid_text(grid: Grid, unit: str, is_section: bool) -> str:

@@ -22,7 +22,11 @@ def test_local_proportions_are_drawn_before_anything_is_simulated(tmp_path):
     result = finished(tmp_path)
     local = np.full((*result.grid.shape, 3), 1 / 3, dtype=np.float32)
     curves = Comparison.of(result.site, result.grid, even_model(3), local).matrices()["dip"]
-    assert [one.label for one in curves] == ["data", "chain alone", "model with local proportions"]
+    assert [one.label for one in curves] == [
+        "data",
+        "model without local proportions",
+        "model with local proportions",
+    ]
 
 
 def test_curves_kept_with_a_run_come_back_the_same(tmp_path):

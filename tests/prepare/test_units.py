@@ -74,6 +74,8 @@ def test_units_are_found_and_nothing_lies_under_what_belongs_beneath_it(found):
         ["till"],
         ["bedrock"],
     ]
+    said = "upper (clay, gravel, peat, sand) over till over bedrock"
+    assert {"label": "Units", "text": said} in found.summary["facts"]
     assert upside_down(found) == 0
     assert honours_the_data(found)
     assert ((ranks(found) > 0) == found.grid.active).all()

@@ -47,7 +47,9 @@ def parts_of(result):
 
 def test_the_report_has_the_units_maps_and_no_chain_of_the_whole_site(result):
     text = words(result)
-    assert text.index("Depth to rock, mean") < text.index("Thickness of till, standard deviation")
+    assert text.index("Depth to the unit “rock”, mean") < text.index(
+        "Thickness of the unit “till”, standard deviation"
+    )
     models = text[text.index("Each unit is simulated") : text.index("How well the realizations")]
     assert "Unit “alluvium”: transition probabilities upward" in models
     assert "bedrock" not in models and "till" not in models

@@ -38,7 +38,7 @@ from geomarkov.cli.result_options import realizations_option, result_options, ro
     type=click.Choice(["connectivity", "largest", "share", "screens"]),
     default="connectivity",
     show_default=True,
-    help="The column of realizations.csv that orders the cases.",
+    help="The column of realizations.csv that picks the low, middle and high case.",
 )
 @realizations_option
 @rotated_option

@@ -25,7 +25,10 @@ def _export(format: Any, run: Path, output: Path, progress_format: str, **option
 
 @click.group("export")
 def command() -> None:
-    """Write a run for MODFLOW, ParaView and other programs."""
+    """Write a run for MODFLOW, ParaView and other programs.
+
+    RUN_DIR, in each command below, is the output folder of `geomarkov run`.
+    """
 
 
 @command.command()
@@ -41,7 +44,7 @@ def command() -> None:
     "--copies", is_flag=True, default=None, help="Write whole copies of your model, ready to run."
 )
 def modflow(**options: Any) -> None:
-    """MODFLOW 6 simulations, or arrays for or copies of your own model.
+    """New MODFLOW 6 simulations, or K arrays for your own model.
 
     With no --model, each realization becomes a simulation on the run's grid. With one, it is
     upscaled by volume onto that model's grid (MODFLOW 6, 2005, NWT or USG), which is only read.

@@ -23,8 +23,15 @@ from geomarkov.cli.options import overrides_from
 @output_option("model")
 @azimuth_option
 @cell_option
-@click.option("--stationary", is_flag=True, help="Fit one chain, without local proportions.")
-@click.option("--learn-from", type=PATH, metavar="FILE", help="An old or nearby map to learn from.")
+@click.option(
+    "--stationary", is_flag=True, help="Fit one Markov chain, with the same proportions everywhere."
+)
+@click.option(
+    "--learn-from",
+    type=PATH,
+    metavar="FILE",
+    help="An old or nearby map to take lengths and contacts from.",
+)
 @overwrite_option("Replace a model.toml that has been edited.")
 @data_options
 @progress_option

@@ -31,7 +31,12 @@ from geomarkov.cli.options import overrides_from
     metavar="NAME",
     help="Another statistic, such as covariance or variogram. May be repeated.",
 )
-@click.option("--step", type=float, metavar="LENGTH", help="Interval of readings for the tests.")
+@click.option(
+    "--step",
+    type=float,
+    metavar="LENGTH",
+    help="Spacing down the logs at which the Markov tests sample them.",
+)
 @click.option(
     "--coarse-to-fine",
     metavar="A,B,...",

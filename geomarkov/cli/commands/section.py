@@ -24,7 +24,8 @@ def command(output: Path, overwrite: bool, progress_format: str, **options: Any)
     """Project the holes near a line onto it, and simulate that section.
 
     INPUT is a data file or a project file. The line comes from --line or the project's [section]
-    table. Two sizes in --cell are a cell's length and height.
+    table. Two sizes in --cell are a cell's length and height. To cut through a finished 3-D run
+    instead, use: geomarkov plot RUN_DIR section --line LINE
     """
     from geomarkov.project.file import merged, open_project
     from geomarkov.runner.run import run_project
@@ -46,3 +47,9 @@ def command(output: Path, overwrite: bool, progress_format: str, **options: Any)
             progress=out.progress,
         )
         out.done(output, f"Done. Open {output / 'section.png'} or {output / 'report.html'}.")
+
+
+# The line sets a section's grid, so these shared options are not offered.
+for option in command.params:
+    if isinstance(option, click.Option):
+        option.hidden |= option.name in ("azimuth", "boundary", "like", "prior_map")

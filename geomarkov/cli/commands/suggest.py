@@ -26,7 +26,7 @@ from geomarkov.cli.result_options import result_options
 )
 @click.option("--spacing", type=float, default=0.0, help="Least distance between the new sites.")
 def command(run: Path, output: Path, progress_format: str, **options: Any) -> None:
-    """Propose where to drill next, to lower the entropy most."""
+    """Propose where to drill next, to lower the uncertainty most."""
     from geomarkov.io.export.sites import sites_path
     from geomarkov.tasks.suggest import suggest_sites
 

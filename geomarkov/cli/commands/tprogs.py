@@ -14,7 +14,11 @@ from geomarkov.cli.console import progress_option, reporter
 
 parameters_argument = click.argument("parameters", metavar="FILE.par", type=PATH)
 picture_option = click.option(
-    "-o", "--output", type=PATH, metavar="FILE", help="A .png, .svg or .pdf to write instead."
+    "-o",
+    "--output",
+    type=PATH,
+    metavar="FILE",
+    help="A .png, .svg or .pdf to write, instead of the file that the parameters name.",
 )
 
 

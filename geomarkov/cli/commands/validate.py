@@ -26,9 +26,9 @@ from geomarkov.cli.options import project_from, run_options
     "--hold-out",
     type=click.Choice(["auto", "holes", "blocks"]),
     default="auto",
-    help="Whole holes or samples, or square blocks of the map.",
+    help="Hold out whole holes or samples, or square blocks. auto takes blocks on dense maps.",
 )
-@click.option("--block-size", type=float, metavar="LENGTH", help="Side of the blocks.")
+@click.option("--block-size", type=float, metavar="LENGTH", help="Side of the held-out blocks.")
 @click.option(
     "--compare",
     multiple=True,
@@ -48,10 +48,10 @@ def command(
     progress_format: str,
     **options: Any,
 ) -> None:
-    """Score predictions on held-out data against baselines.
+    """Test how well held-out holes or samples are predicted.
 
-    Each fold of the data is left out in turn, and everything is fitted and simulated again
-    without it. That takes about as long as one run for each fold and each model.
+    INPUT is a data file or a project file. The data are split into parts, or folds. Each is left
+    out in turn, and predicted by a run on the rest, so each takes about as long as a run.
     """
     project = project_from(options)
     from geomarkov.tasks.validate.result import score_text
@@ -70,6 +70,6 @@ def command(
             overwrite=overwrite,
             progress=out.progress,
         )
-        out.done(
-            output, f"\n{score_text(result.scores)}\n\nDone. Open {output / 'validation.html'}."
-        )
+        key = "The first row is your project. For brier and log_loss, lower is better."
+        page = output / "validation.html"
+        out.done(output, f"\n{score_text(result.scores)}\n{key}\n\nDone. Open {page}.")

@@ -143,21 +143,20 @@ def _tell(found: Lateral, task: LateralTask, pairs: Neighbours | None, notes: No
     )
     data = "holes" if task.site.logs is not None else "samples"
     change = "Set mean_length under [model.strike] and [model.dip] if you know better."
-    beside = "Beside the local proportions, bodies" if task.trend is not None else "Bodies"
     if found.resolved:
         error = f"{max(found.spread, 0.01):.0%}"
         notes.say(
-            f"{beside} are on average {size} (standard error {error}), as fitted to the {data}."
+            f"As fitted to the {data}, a typical body is {size} (standard error {error})."
+            + " Larger patterns are left to the local proportions." * (task.trend is not None)
         )
     elif pairs is None:
         why = f"No two {data} can be compared" if task.site.has_data else "There are no data"
-        notes.warn(f"{why}, so lateral lengths are assumed: bodies are {size}. {change}")
+        notes.warn(f"{why}, so lateral lengths are assumed: a typical body is {size}. {change}")
     else:
-        where = " beyond what the local proportions explain" if task.trend is not None else ""
         (notes.warn if task.trend is None else notes.say)(
             f"The {data}, about {rounded(pairs.spacing, 2):g} {unit} from each other, are too "
-            f"far apart or too few to show how long bodies are{where}. Lateral lengths are "
-            f"assumed: on average {size}. {change}"
+            f"far apart or too few to show how long bodies are. So lateral lengths are "
+            f"assumed: a typical body is {size}. {change}"
         )
     is_raster = task.site.logs is None and pairs and pairs.spacing < 1.5 * task.cell.min()
     if (found.lengths < FEWEST_CELLS * task.cell).any() and not is_raster:

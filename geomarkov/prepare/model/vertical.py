@@ -25,15 +25,16 @@ def fit_upward(site: Site, proportions: FloatArray, notes: Notes) -> FloatArray:
     lengths, logged = proportions / contacts.sum(axis=1), mean_thicknesses(logs, len(names))
     changed = np.flatnonzero((lengths > 1.1 * logged) | ((lengths < logged / 1.1) & (step is None)))
     if len(changed):
-        beds = ", ".join(f"{names[k]} {lengths[k]:.3g} for {logged[k]:.3g}" for k in changed)
+        beds = ", ".join(f"{names[k]} {lengths[k]:.3g} (logged {logged[k]:.3g})" for k in changed)
         notes.say(
-            "No chain has both these proportions and the logs' contacts and thicknesses, so some "
-            f"mean thicknesses differ from the logged ones: {beds} {site.unit}."
+            "A Markov chain cannot match the proportions, contacts and thicknesses all at once, so "
+            f"these mean thicknesses differ from the logged ones, in {site.unit}: {beds}."
         )
     counts = contact_counts(logs, len(names))
     for top in np.flatnonzero(counts.sum(axis=1) + 1 < 0.2 * counts.sum(axis=0)):
         notes.say(
-            f"The logs have hardly anything on top of {names[top]}. A chain cannot end, so in the "
-            f"model {names[contacts[top].argmax()]} follows it. Local proportions keep that rare."
+            f"The logs have hardly anything on top of {names[top]}. A Markov chain must put "
+            f"something there, and puts {names[contacts[top].argmax()]}. Local proportions keep "
+            "that rare."
         )
     return contacts

@@ -35,7 +35,7 @@ PIXELS_APART = 1.5  # cells; closer samples are a raster, whose gaps the chain f
 
 _KINDS: dict[type, str] = {
     Overall: "the overall proportions",
-    Profile: "site-wide profiles",
+    Profile: "the site's vertical proportion curves",
     Kernel: "averages of nearby data",
     Kriging: "kriging",
     Forest: "randomised trees",
@@ -121,7 +121,9 @@ class Learnt:
         for member, weight in zip(mixture.members, mixture.weights, strict=True):
             weights[_KINDS[type(member)]] += weight
         order = sorted(weights, key=lambda kind: -weights[kind])
-        text = "The local proportions mix " + ", ".join(f"{k} ({weights[k]:.0%})" for k in order)
+        text = "The local proportions come from " + ", ".join(
+            f"{k} ({weights[k]:.0%})" for k in order
+        )
         if search.ratio > 1:
             text += (
                 f", reaching {search.ratio:g} times further along {search.azimuth:g}° than across"

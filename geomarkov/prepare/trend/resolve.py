@@ -192,7 +192,7 @@ def _learnt(study: TrendStudy) -> _Choice:
                     f'{reason}. To use them, set local_proportions.source = "data".'
                 )
                 return choice
-            reason += ", and bodies are too long for the site to be called stationary"
+            reason += ", but the proportions change across the whole site"
     choice.notes.say(
         f"Local proportions are learnt from the data: {reason}. "
         'For one stationary chain, set local_proportions.source = "none".'

@@ -128,7 +128,10 @@ class _Inside:
         higher, lower = (self._strays(own, s) for s in np.s_[: self.index, self.index + 1 :])
         if len(exceptions := np.setdiff1d(kept, own)):
             share = amounts[exceptions].sum() / amounts.sum()
-            self.notes.say(f"{share:.1%} of it is exceptions: {listing(names[exceptions])}.")
+            self.notes.say(
+                f"{share:.1%} of its logged length is categories of other units, which are "
+                f"simulated in it as exceptions: {listing(names[exceptions])}."
+            )
         # Seams lie near the top of bedrock and corestones near the base of what is weathered.
         follows = unit.layers or (
             "grid"

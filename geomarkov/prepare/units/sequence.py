@@ -1,5 +1,6 @@
 """Which units a site has, and the unit of each logged interval."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -102,6 +103,23 @@ def _pairs_by_place(logs: Logs, count: int) -> np.ndarray:
     return pairs
 
 
+def unit_names(members: list[list[str]]) -> list[str]:
+    """A unit of one category takes its name, and any other is named for its place.
+
+    >>> unit_names([["clay", "sand"], ["till"], ["shale", "chalk"]])
+    ['upper', 'till', 'lower']
+    >>> unit_names([["Middle"], ["clay", "sand"], ["silt", "peat"], ["rock"]])
+    ['Middle', 'middle_2', 'middle_3', 'rock']
+    """
+    places = ["upper", *["middle"] * (len(members) - 2), "lower"]
+    names = [own[0] if len(own) == 1 else place for own, place in zip(members, places, strict=True)]
+    uses = Counter(name.casefold() for name in names)
+    return [
+        f"{name}_{number}" if len(own) > 1 and uses[name] > 1 else name
+        for number, (name, own) in enumerate(zip(names, members, strict=True), 1)
+    ]
+
+
 def _found(site: Site, notes: Notes) -> dict[str, UnitSettings]:
     assert site.logs is not None
     logs, names = site.logs, np.array(site.categories.names)
@@ -109,15 +127,15 @@ def _found(site: Site, notes: Notes) -> dict[str, UnitSettings]:
     if len(groups) < 2:
         notes.say("The holes agree on no order of the categories, so the site is one unit.")
         return {}
-    amounts = np.bincount(logs.category, logs.thickness * logs.weight, len(names))
-    units = {}
-    for group in groups:
-        commonest = names[group[np.argsort(-amounts[group], kind="stable")]].tolist()
-        name = ", ".join(commonest[:3]) + " and others" * (len(group) > 3)
-        units[name] = UnitSettings(categories=names[group].tolist())
+    members = [names[group].tolist() for group in groups]
+    units = {
+        name: UnitSettings(categories=own)
+        for name, own in zip(unit_names(members), members, strict=True)
+    }
     notes.say(
-        f"From the top down, the logs pass the units {listing(units, most=20)}. Held-out holes "
-        'keep that order too. For no units, set stratigraphy.source = "none".'
+        f"The logs show the units {listing(units, most=20)}, from the top down. Held-out holes "
+        "keep that order too. To name or divide them otherwise, list your own as [units.NAME]; "
+        'for none, set stratigraphy.source = "none".'
     )
     return units
 
@@ -151,8 +169,8 @@ def _from_formations(project: Project, logs: Logs, formations: Site, notes: Note
     if (astray := order[unit] != theirs.category).any():
         notes.warn(
             f"In the holes {listing(logs.names[one] for one in np.unique(theirs.hole[astray]))}, "
-            f"formations break the order {listing(units, most=20)}, and count with the unit round "
-            "them. If that order is wrong, list the [units] from the top down."
+            f"formations break the order {listing(units, most=20)}, and are counted with the unit "
+            "around them. If that order is wrong, list the [units] from the top down."
         )
     notes.say(f"The units are the formations {listing(units, most=20)}, from the top down.")
     return Sequence(units, pick(theirs, unit, len(units)))

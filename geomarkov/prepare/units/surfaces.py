@@ -127,8 +127,8 @@ def _bounds(picks: Picks, index: int, grid: Grid) -> tuple[FloatArray, FloatArra
 def _describe(name: str, logged: Logged, roughness: Roughness, unit: str, notes: Notes) -> None:
     passed, absent = np.isfinite(logged.most), logged.most == 0
     notes.say(
-        f'The base of "{name}" is logged in {(passed & ~absent).sum()} holes, {(~passed).sum()} '
-        f"end above it and {absent.sum()} lack the unit. Its thickness is correlated over "
-        f"{rounded(roughness.length, 2):g} {unit}, apart from {roughness.short_share:.0%} of the "
-        "variance, which changes from one hole to the next."
+        f'The base of "{name}" is logged in {(passed & ~absent).sum()} holes; {(~passed).sum()} '
+        f"end above it, and the unit is missing from {absent.sum()}. Its thickness has a "
+        f"correlation length of {rounded(roughness.length, 2):g} {unit}, but "
+        f"{roughness.short_share:.0%} of its variance lies within the spacing of the holes."
     )

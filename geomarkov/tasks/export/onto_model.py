@@ -106,7 +106,7 @@ def fill_model(
     chosen = np.isin(model.cells.layer + 1, layers)
     if not placed.coverage[model.cells.active & chosen].any():
         raise InputError(
-            "The layers of --layers lie wholly outside the realizations. Choose others."
+            "The layers in --layers lie wholly outside the realizations. Choose others."
         )
     size = " × ".join(map(str, (len(model.cells.tops), *model.cells.plan))).removeprefix(
         "1 × " * (len(model.cells.plan) == 1)
