@@ -4,7 +4,7 @@ The estimators hold for a sample that is stratified by the map, and for a random
 that is stratified afterwards. Several classes may stand for one category.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -48,8 +48,14 @@ class Strata:
         parts, variance = self._parts()
         return Estimate(parts.sum(axis=0), np.sqrt(variance.sum(axis=0)))
 
+    @property
+    def _judged(self) -> "Strata":
+        """Where the map claims no category, it is neither right nor wrong."""
+        claims = self.meaning >= 0
+        return replace(self, area=self.area * claims) if claims.any() else self
+
     def _right(self) -> tuple[FloatArray, FloatArray]:
-        parts, variance = self._parts()
+        parts, variance = self._judged._parts()
         return (parts * self._claims).sum(axis=0), (variance * self._claims).sum(axis=0)
 
     @property
@@ -65,12 +71,13 @@ class Strata:
     def users(self) -> Estimate:
         """Of the area mapped as each category, the share that is it (equations 2, 6)."""
         right, variance = self._right()
-        mapped = np.where(self.samples @ self._claims > 0, self.mapped / self.area.sum(), np.nan)
+        share = self.mapped / self._judged.area.sum()
+        mapped = np.where(self.samples @ self._claims > 0, share, np.nan)
         return Estimate(right / mapped, np.sqrt(variance) / mapped)
 
     def producers(self) -> Estimate:
         """Of each category's true area, the share that is mapped as it (equations 3, 7)."""
-        (right, within), (share, error) = self._right(), self.shares()
+        (right, within), (share, error) = self._right(), self._judged.shares()
         share = np.where(share > 0, share, np.nan)
         found, omitted = right / share, np.maximum(error**2 - within, 0)
         return Estimate(found, np.sqrt((1 - found) ** 2 * within + found**2 * omitted) / share)

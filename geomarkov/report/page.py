@@ -8,7 +8,7 @@ import numpy as np
 
 from geomarkov.data.section import SectionLine
 from geomarkov.data.site import Site
-from geomarkov.ensemble.areas import class_areas
+from geomarkov.ensemble.accuracy import Strata
 from geomarkov.ensemble.sampling import sampling_error
 from geomarkov.io.section_line import load_line
 from geomarkov.io.stored import StoredRun
@@ -22,6 +22,7 @@ from geomarkov.plot.sections import default_lines, section_sheet
 from geomarkov.plot.site import line_sheet, site_sheet
 from geomarkov.plot.transiograms import TITLES, Comparison
 from geomarkov.report import findings
+from geomarkov.report.areas import map_areas
 from geomarkov.report.html import write_page
 from geomarkov.report.models import model_tables
 from geomarkov.report.units import unit_sheets, unit_table
@@ -38,6 +39,7 @@ def write_report(
     site: Site,
     project_text: str,
     comparable: bool = True,
+    prior: Strata | None = None,
 ) -> None:
     """`parts` are the models that were simulated, and `site` is in the grid's `up` coordinate.
 
@@ -72,7 +74,8 @@ def write_report(
         holes=0 if site.logs is None else len(np.unique(site.logs.hole)),
         observed=proportions(result.site) if site.has_data else None,
         simulated=simulated,
-        areas=class_areas(simulated, site, grid) if grid.is_map else None,
+        areas=map_areas(result, prior) if grid.is_map else None,
+        prior=prior,
         directions=TITLES,
         models=[model_tables(part) for part in parts],
         divided=not parts or bool(parts[0].heading),

@@ -7,7 +7,6 @@ import pandas as pd
 
 from geomarkov.data.types import CellArray, FloatArray
 from geomarkov.ensemble.accuracy import Strata
-from geomarkov.ensemble.areas import Z90, class_areas
 from geomarkov.ensemble.generalize import generalized
 from geomarkov.io import styles
 from geomarkov.io.atomic import write_bytes, write_text
@@ -18,6 +17,7 @@ from geomarkov.io.tables import csv_text, write_package
 from geomarkov.io.true_area import cell_areas, ground_share
 from geomarkov.prepare.maps.prior import Assessment
 from geomarkov.project.schema import OutputSettings
+from geomarkov.report.areas import map_areas, simulated_areas
 from geomarkov.runner.rasters import Encoder
 
 
@@ -48,23 +48,18 @@ def write_map_extras(
 
 
 def _area_columns(result: StoredRun, area: FloatArray, strata: Strata | None) -> dict[str, object]:
-    grid, count = result.grid, len(result.categories)
-    total = area[grid.active[0]].sum()
-    simulated = np.array([(one[0] * area).sum() for one in result.counts]) / len(result)
-    extra = {}
-    if strata is None:
-        spread = class_areas(np.array(result.summary["shares"]), result.site, grid)
-        share = simulated / total
-        low, high = share + (spread.low - spread.share), share + (spread.high - spread.share)
-    else:
-        share, error = strata.shares()
-        low, high = share - Z90 * error, share + Z90 * error
-        extra = {"area_se": total * error, "prior_area": strata.mapped, "simulated_area": simulated}
+    count, areas, extra = len(result.categories), map_areas(result, strata), {}
+    if strata is not None:
+        extra = {
+            "area_se": areas.total * strata.shares().error,
+            "prior_area": strata.mapped,
+            "simulated_area": simulated_areas(result, area),
+        }
     return {
-        "share": share,
-        "area": total * share,
-        "area_p05": total * low.clip(0, 1),
-        "area_p95": total * high.clip(0, 1),
+        "share": areas.share,
+        "area": areas.total * areas.share,
+        "area_p05": areas.total * areas.low,
+        "area_p95": areas.total * areas.high,
         "most_likely_area": np.bincount(result.most_likely.ravel(), area.ravel(), count + 1)[1:],
         "unit": f"{result.site.unit}2",
         **extra,

@@ -38,6 +38,13 @@ def test_two_classes_of_one_category_count_by_their_areas():
     assert_allclose(strata.producers().value, [1, 60 / 68])
 
 
+@pytest.mark.parametrize("name", ["users", "producers", "overall"])
+def test_ground_that_the_map_leaves_blank_does_not_lower_its_accuracy(name):
+    counts, area = np.vstack([COUNTS, [3, 4, 20, 30]]), np.append(HECTARES, 800_000)
+    wider = Strata(counts, area, np.array([0, 1, 2, 3, -1]), np.full((5, 4), 0.25))
+    assert_allclose(getattr(wider, name)(), getattr(EXAMPLE, name)())
+
+
 def test_a_class_without_samples_widens_the_interval_and_has_no_accuracy():
     strata = Strata(np.array([[10.0, 0], [0, 0]]), np.ones(2), np.arange(2), np.full((2, 2), 0.5))
     assert_allclose(strata.shares(), [[0.75, 0.25], [0.25, 0.25]])

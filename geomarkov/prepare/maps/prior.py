@@ -136,7 +136,7 @@ def _say(result: Assessment, learnt: np.ndarray, prior: PriorMap, notes: Notes) 
             + ". To pair them otherwise, set prior_map.classes."
         )
     right, error = (float(one[0]) for one in strata.overall())
-    text = f"{file} is right over {right:.0%} of the area (standard error {error:.1%})"
+    text = f"{file} has an overall accuracy of {right:.0%} (standard error {error:.1%})"
     notes.fact("Prior map", text)
     notes.say(f"By the samples, {text}. The areas are estimated within its classes.")
     if right > 1 - 1e-9 and strata.samples.sum() >= MANY:
