@@ -159,6 +159,7 @@ def place(
     if not 1 / MOST_STRETCH < stretch < MOST_STRETCH:
         reading.notes.warn(
             f'Distances in "{target.name}" are {stretch:.2f} times the true ones here, and so are '
-            "the lateral lengths, but areas are corrected. Choose a local CRS with --crs."
+            "the lateral lengths, but areas are corrected. Choose a local CRS with --crs, or if "
+            "the file names a wrong one, set data.input_crs."
         )
     return placement, moved

@@ -1,8 +1,9 @@
 """The `[local_proportions]` table of a project file."""
 
-from typing import Literal, Self
+from pathlib import Path
+from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from geomarkov.project.table import ProjectPath, ProjectTable
 
@@ -23,7 +24,8 @@ class LocalSettings(ProjectTable):
     )
     covariates: tuple[ProjectPath, ...] = Field(
         default=(),
-        description="Rasters to learn the proportions from: terrain, geophysics, imagery.",
+        description="Rasters to learn the proportions from: terrain, geophysics, imagery. A name "
+        "may hold `*`.",
     )
     reach: float | None = Field(
         default=None,
@@ -31,6 +33,18 @@ class LocalSettings(ProjectTable):
         description="Distance over which a datum's own category fades into learnt proportions. "
         "0, the default for logs, leaves that to the model's lateral lengths.",
     )
+
+    @field_validator("covariates", mode="before")
+    @classmethod
+    def _one_needs_no_list(cls, given: Any) -> Any:
+        return [given] if isinstance(given, str | Path) else given
+
+    @field_validator("covariates")
+    @classmethod
+    def _wildcards_are_expanded(cls, paths: tuple[Path, ...]) -> tuple[Path, ...]:
+        """A pattern that matches nothing stays, and is reported like any missing file."""
+        found = [sorted(path.parent.glob(path.name)) if "*" in path.name else [] for path in paths]
+        return tuple(one for path, own in zip(paths, found, strict=True) for one in own or [path])
 
     @model_validator(mode="after")
     def _rasters_are_given(self) -> Self:

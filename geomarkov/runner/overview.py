@@ -57,8 +57,11 @@ def _bodies_text(prepared: RunPlan) -> str:
     plain = [name for name, one in prepared.project.units.items() if len(one.categories or ()) < 2]
     parts = [part for part in prepared.parts if not (part.seat and part.name in plain)]
     models = [part.problem.model for part in parts if part.problem is not None]
+    along, across = (
+        ("along the azimuth", "across") if grid.is_map else ("along dip", "along strike")
+    )
     phrases = []
-    for axis, words in ((1, "along dip"), (0, "along strike"), (2, "thick")):
+    for axis, words in ((1, along), (0, across), (2, "thick")):
         if models and grid.shape[2 - axis] > 1:
             lengths = [rounded(one, 2) for model in models for one in model.mean_lengths[axis]]
             ends = dict.fromkeys(number(end(lengths)) for end in (min, max))

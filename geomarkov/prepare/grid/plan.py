@@ -148,11 +148,12 @@ def like_plan(path: Path, site: Site, area: Any = None) -> Plan:
 
     with open_raster(path) as raster:
         a, b, west, d, e, north = tuple(raster.transform)[:6]
-        width, height = raster.width, raster.height
+        width, height, code = raster.width, raster.height, raster.crs and raster.crs.to_epsg()
+        option = f"--crs EPSG:{code}" if code and raster.crs.is_projected else "a projected --crs"
     if not shares_crs(path, site):
         raise InputError(
             f"{path.name} is in another CRS than the run, so cells cannot match its pixels. "
-            "Give its CRS with --crs if that is a projected one, or reproject the raster."
+            f"Give the run that CRS with {option}, or reproject the raster."
         )
     cell = math.hypot(a, d), math.hypot(b, e)
     if abs(a * b + d * e) > 1e-9 * cell[0] * cell[1]:

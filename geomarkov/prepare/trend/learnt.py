@@ -100,12 +100,11 @@ class Learnt:
         if refinement.parts.sum() < best.parts.sum():
             best = replace(best, sources=sources, refinement=refinement)
         if best is self:
-            notes.warn(f"The covariates {names} do not help to predict held-out data: not used.")
+            notes.warn(no_help(covariates))
         else:
-            notes.say(
-                f"The covariates {names} lower the held-out Brier score "
-                f"from {self.parts.sum():.3f} to {best.parts.sum():.3f}."
-            )
+            scores = f"from {self.parts.sum():.3f} to {best.parts.sum():.3f}"
+            notes.fact("Covariates", f"lower the held-out Brier score {scores}")
+            notes.say(f"The covariates {names} lower the held-out Brier score {scores}.")
         return best
 
     @property
@@ -147,15 +146,18 @@ class Learnt:
             return local
         # Covariates hold detail that a lattice would lose, so they are read at every cell.
         empty, count = 0, local.shape[-1] + sum(source.count for source in self.sources)
+        owners = [source.path.name for source in self.sources for _ in range(source.count)]
+        gaps = np.zeros(len(owners), dtype=np.int64)
         for block in blocks(grid, ground, count):
             values, active = _values(self.sources, block.places), block.of(grid.active)
-            empty += int(np.count_nonzero(np.isnan(values).any(axis=1) & active))
+            missing = np.isnan(values[active])
+            empty, gaps = empty + int(missing.any(axis=1).sum()), gaps + missing.sum(axis=0)
             values[~active] = np.nan
             block.write(local, self._refined(block.read(local), values, block.places))
         if empty:
             notes.warn(
-                f"A covariate has no value in {empty:,} of the {grid.active_cells:,} cells. "
-                "There the proportions come from the data alone."
+                f"A covariate has no value in {empty:,} of the {grid.active_cells:,} cells, "
+                f"so none is used there. {owners[gaps.argmax()]} has the most gaps."
             )
         return local
 
@@ -190,6 +192,11 @@ class Learnt:
         return self.learner.finished(
             self.refinement.refined(shares, values, depth, cluster), places
         )
+
+
+def no_help(covariates: Sequence[Path]) -> str:
+    names = listing(path.name for path in covariates)
+    return f"The covariates {names} do not help to predict held-out data: not used."
 
 
 def _values(sources: Sequence[Source], places: Places) -> FloatArray:

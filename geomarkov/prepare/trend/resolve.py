@@ -12,7 +12,7 @@ from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.reshape import flatten
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, ShareArray
-from geomarkov.prepare.trend.learnt import Learnt
+from geomarkov.prepare.trend.learnt import Learnt, no_help
 from geomarkov.prepare.trend.rasters import ROUNDING, GivenProportions
 from geomarkov.project.local import LocalSettings
 from geomarkov.trend.at_data import Trend
@@ -60,9 +60,10 @@ class TrendStudy:
     @cached_property
     def choice(self) -> _Choice:
         settings, choice = self.settings, _choose(self)
+        tried = choice.source == "data" or (settings.source == "auto" and not settings.rasters)
         unused = [
             *(() if choice.source == "rasters" else settings.rasters.values()),
-            *(() if choice.source == "data" else settings.covariates),
+            *(() if tried else settings.covariates),
         ]
         if unused:
             choice.notes.warn(
@@ -87,10 +88,7 @@ def resolve_local(
 ) -> tuple[LocalSettings, ShareArray | None, Trend | None]:
     """The settings with every choice made, the proportions on the grid, and those at the data."""
     settings, site, choice = study.settings, study.site, study.choice
-    for text in choice.notes.choices:
-        notes.say(text)
-    for text in choice.notes.warnings:
-        notes.warn(text)
+    notes.take(choice.notes)
     local = None
     if choice.learnt is not None:
         local = choice.learnt.on_grid(grid, _ground(site, grid), notes)
@@ -186,7 +184,9 @@ def _learnt(study: TrendStudy) -> _Choice:
         reason += f" and about {stationary.parts.sum():.3f} without"
         if not is_better(learner, learnt.parts, stationary.parts):
             if not stationary.spans_site:
-                choice.source = "none"
+                choice = _Choice("none")  # what was said of the covariates no longer holds
+                if settings.covariates:
+                    choice.notes.warn(no_help(settings.covariates))
                 choice.notes.say(
                     f"One stationary chain is used, as local proportions bring no clear gain: "
                     f'{reason}. To use them, set local_proportions.source = "data".'

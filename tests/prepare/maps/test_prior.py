@@ -1,3 +1,5 @@
+import re
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -48,15 +50,33 @@ def over_the_maps_brier(result):
     return np.divide(*np.delete(errors, PIXELS, axis=1).mean(axis=1))
 
 
+def facts(result):
+    return {one["label"]: one["text"] for one in result.summary["facts"]}
+
+
 def test_the_update_beats_the_maps_own_confusion_matrix(updated):
     assert over_the_maps_brier(updated) < 0.9
 
 
 def test_so_does_the_map_as_a_covariate_even_in_floating_point(site):
     old = land.save(site / "float.tif", OTHER_CODES[FAULTY], dtype="float32")
-    local = {"covariates": [old]}
+    local = {"covariates": str(old.with_name("flo*.tif"))}
     result = land.run(site / "samples.gpkg", like=old, local_proportions=local, realizations=60)
     assert over_the_maps_brier(result) < 0.9
+    assert "lower the held-out" in facts(result)["Covariates"]
+    assert "float.tif" in (result.folder / "project.toml").read_text(encoding="utf-8")
+
+
+def test_covariates_that_do_not_help_get_one_warning(tmp_path):
+    random = np.random.default_rng(0)
+    points = land.samples(random.integers(1, 4, TRUTH.shape), PIXELS[:100])
+    noise = land.save(tmp_path / "noise.tif", random.normal(size=TRUTH.shape), dtype="float32")
+    local = {"covariates": noise}
+    result = land.run(points, local_proportions=local, cell=(120, 120), realizations=1)
+    [warning] = [text for text in result.warnings if "noise.tif" in text]
+    assert "do not help" in warning
+    assert facts(result)["Proportions"] == "stationary"
+    assert "Covariates" not in facts(result)
 
 
 def test_the_areas_are_the_post_stratified_ones(updated):
@@ -69,6 +89,20 @@ def test_the_areas_are_the_post_stratified_ones(updated):
     np.testing.assert_allclose(accuracy["users_accuracy"], np.diag(table))
     matrix = pd.read_csv(updated.folder / "error_matrix.csv", index_col="map_class")
     assert matrix["stands_for"].to_dict() == {10: "forest", 20: "water", 30: "crop"}
+
+
+def test_the_report_gives_the_areas_and_accuracies_of_the_tables(updated):
+    page = (updated.folder / "report.html").read_text(encoding="utf-8")
+
+    def shown(table):
+        cells = re.search(rf'id="{table}".*?<tbody>(.*?)</tbody>', page, re.S)[1]
+        text = re.sub("<[^>]*>", " ", cells).replace(",", "")
+        return np.array(re.findall(r"[\d.]+", text), dtype=float).reshape(3, -1)
+
+    areas, accuracy = (pd.read_csv(updated.folder / f"{n}.csv") for n in ("areas", "accuracy"))
+    hectares = areas[["area", "area_p05", "area_p95"]] / 10_000
+    np.testing.assert_allclose(shown("areas")[:, 2:], hectares, atol=0.5)
+    np.testing.assert_allclose(shown("accuracy"), 100 * accuracy.iloc[:, 2:6], atol=0.05)
 
 
 def test_the_change_map_shows_where_the_map_is_overruled_and_is_mostly_right(updated):
@@ -156,6 +190,8 @@ def faulty(site):
         ("samples.gpkg", "--prior-map two.gpkg", "--set prior_map.category=era"),
         ("samples.gpkg", "--prior-map two.gpkg --set prior_map.category=nam", '"name"'),
         ("samples.gpkg", "--prior-map old.tif --set prior_map.classes.10=forrest", '"forest"'),
+        ("samples.gpkg", "--set local_proportions.covariates=band*.tif", "does not exist"),
+        ("samples.gpkg", "--like old.tif --crs EPSG:25833", "--crs EPSG:32633"),
         (SOILS, "--surface-map old.tif", "--prior-map"),
         (LOGS, "--prior-map old.tif", "--surface-map"),
         (LOGS, "--minimum-mapping-unit 100", "Only a 2-D map"),
