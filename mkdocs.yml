@@ -12,6 +12,8 @@ theme:
   palette: { primary: teal }
   features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
 
+extra_css: [site.css]
+
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
@@ -23,7 +25,7 @@ validation:
   anchors: warn
 
 nav:
-  - Start: [index.md, tutorial.md, examples.md, qgis.md, terms.md]
+  - Start: [Overview: index.md, tutorial.md, examples.md, qgis.md, terms.md]
   - Your data: [data.md, measuring.md]
   - Simulate: [running.md, sections.md, maps.md, updating.md, methods.md, tprogs.md]
   - Put in what you know: [units.md, models.md, proportions.md, geology.md]
