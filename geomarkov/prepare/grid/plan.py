@@ -17,6 +17,8 @@ from geomarkov.prepare.grid.near import Near, plan_points
 from geomarkov.prepare.grid.terrain import Terrain
 from geomarkov.project.grid import GridSettings
 
+SAME_PLACE = 0.1  # of a pixel
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -165,12 +167,12 @@ def like_plan(path: Path, site: Site, area: Any = None) -> Plan:
 
 
 def shares_crs(path: Path, site: Site) -> bool:
-    from geomarkov.io.reading.crs import declared_crs
+    """Whether the raster's coordinates hold in the run's CRS, whatever the two are called."""
+    from geomarkov.io.footprint import place_pixels
     from geomarkov.io.surfaces import open_raster
 
     with open_raster(path) as raster:
-        own = declared_crs(raster.crs.to_wkt() if raster.crs else None)
-    run = declared_crs(site.crs)
-    if own is None or run is None:
-        return True
-    return own.equals(run, ignore_axis_order=True) or (own.to_epsg() or 0) == run.to_epsg()
+        corners = np.array([[0, 0], [1, 0], [0, 1], [1, 1]]) * [raster.width, raster.height]
+        shift = SAME_PLACE * min(raster.res)
+    own, moved = (place_pixels(path, crs, corners) for crs in (None, site.crs))
+    return bool(np.abs(moved - own).max() < shift)

@@ -145,6 +145,13 @@ def test_the_default_grid_is_the_maps_valid_pixels_in_whole_parts(site):
     np.testing.assert_array_equal(grid.active[0, ::-1], np.kron(codes > 0, np.ones((5, 5))))
 
 
+def test_a_raster_whose_crs_differs_only_in_name_can_be_matched(site):
+    etrs = land.save(site / "etrs.tif", FAULTY, crs="EPSG:25833")
+    grid = grid_for(site, FAULTY, grid={"like": etrs})[0]
+    assert grid.shape[1:] == FAULTY.shape
+    assert grid.corners()[3].tolist() == [500_000, 5_800_000]
+
+
 def test_a_map_far_wider_than_the_samples_is_not_covered(site):
     grid, notes = grid_for(site, np.tile(FAULTY, (5, 5)), grid={"cell": (90, 90)})
     assert grid.active_cells * 90**2 < 2 * 900 * TRUTH.size
@@ -191,7 +198,7 @@ def faulty(site):
         ("samples.gpkg", "--prior-map two.gpkg --set prior_map.category=nam", '"name"'),
         ("samples.gpkg", "--prior-map old.tif --set prior_map.classes.10=forrest", '"forest"'),
         ("samples.gpkg", "--set local_proportions.covariates=band*.tif", "does not exist"),
-        ("samples.gpkg", "--like old.tif --crs EPSG:25833", "--crs EPSG:32633"),
+        ("samples.gpkg", "--like old.tif --crs EPSG:32632", "--crs EPSG:32633"),
         (SOILS, "--surface-map old.tif", "--prior-map"),
         (LOGS, "--prior-map old.tif", "--surface-map"),
         (LOGS, "--minimum-mapping-unit 100", "Only a 2-D map"),
