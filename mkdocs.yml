@@ -25,7 +25,7 @@ validation:
   anchors: warn
 
 nav:
-  - Start: [Overview: index.md, tutorial.md, examples.md, qgis.md, terms.md]
+  - Start: [Overview: index.md, tutorial.md, examples.md, python.md, qgis.md, terms.md]
   - Your data: [data.md, measuring.md]
   - Simulate: [running.md, sections.md, maps.md, updating.md, methods.md, tprogs.md]
   - Put in what you know: [units.md, models.md, proportions.md, geology.md]

@@ -20,6 +20,7 @@ import rasterio
 import geomarkov
 from docs import make_reference
 from geomarkov.project.keys import keys_of
+from geomarkov.project.table import _keywords
 from tests.release import outputs
 from tests.sample import command
 
@@ -41,8 +42,12 @@ def public_names():
         for option in found.params:
             if isinstance(option, click.Option):
                 yield from (f"{words} {flag}" for flag in option.opts)
+            for choice in getattr(option.type, "choices", ()):
+                yield f"{words} {option.opts[-1]} = {choice}"
     for name, table in make_reference.tables():
-        yield from (f"key {name}.{key}".replace(" .", " ") for key in keys_of(table))
+        for key, (annotation, _) in keys_of(table).items():
+            yield (line := f"key {name}.{key}".replace(" .", " "))
+            yield from (f"{line} = {word}" for word in _keywords(annotation))
 
 
 def test_the_public_names_are_the_pinned_ones():
@@ -61,6 +66,10 @@ def test_the_pinned_defaults_hold():
 
 def test_the_pinned_files_tags_columns_keys_and_exit_codes_hold(tmp_path):
     assert gone("outputs.txt", outputs.written(tmp_path)) == []
+
+
+def test_the_pinned_files_of_flow_hold(tmp_path):
+    assert gone("flow.txt", outputs.written_by_flow(tmp_path)) == []
 
 
 def test_the_reference_is_current():
@@ -117,7 +126,7 @@ def test_a_project_file_of_format_1_runs(stored, file):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("kind", ["local", "zones", "map", "section"])
+@pytest.mark.parametrize("kind", ["local", "zones", "map", "section", "units"])
 def test_each_kind_of_format_1_folder_opens_and_runs_again(stored, kind):
     before = geomarkov.Result(stored / kind)
     assert sum(cells == 1 for cells in before).tolist() == before.counts[0].tolist()
@@ -127,7 +136,7 @@ def test_each_kind_of_format_1_folder_opens_and_runs_again(stored, kind):
     now = geomarkov.run(stored / kind / "project.toml", stored / "again")
     assert now.summary["grid"] == before.summary["grid"]
     assert_same_categories(now, before)
-    assert "units" not in now.summary
+    assert now.summary.get("units") == before.summary.get("units")
     assert version_in(stored / "again" / "project.toml") == geomarkov.__version__
 
 

@@ -1,11 +1,15 @@
 """What every layer says to the user: one error type, and notes gathered on the way."""
 
+import linecache
+import re
+import traceback
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 Progress = Callable[[str, int, int], None]  # a step, its count, and its total or 0 if unknown
+_SWITCHES = ("overwrite", "swap_axes", "keep_far", "rotated", "polygons", "copies", "depths")
 
 
 def no_progress(step: str, done: int, total: int) -> None:
@@ -14,6 +18,32 @@ def no_progress(step: str, done: int, total: int) -> None:
 
 class InputError(ValueError):
     """A fault in the user's data or call. The message gives the place, cause and remedy."""
+
+    def _render_traceback_(self) -> list[str]:
+        """What IPython shows: the user's own line and the message, without our frames."""
+        frames = traceback.walk_tb(self.__traceback__)
+        lines = [
+            f"Line {number}: {linecache.getline(frame.f_code.co_filename, number).strip()}"
+            for frame, number in frames
+            if frame.f_globals.get("__name__") == "__main__"
+        ]
+        lines.append(f"InputError: {self}")
+        if options := dict.fromkeys(re.findall(r"(?<![^ (])(-o\b|--[a-z][a-z-]+)", str(self))):
+            lines.append(f"In Python, {', '.join(f'{one} is {_keyword(one)}' for one in options)}.")
+        return lines
+
+
+def _keyword(option: str) -> str:
+    """
+    >>> [_keyword(one) for one in ("--depth-unit", "--no-swap-axes", "--overwrite")]
+    ['depth_unit=…', 'swap_axes=False', 'overwrite=True']
+    """
+    name = option.lstrip("-").replace("-", "_")
+    if name.startswith("no_"):
+        return f"{name[3:]}=False"
+    if name in _SWITCHES:
+        return f"{name}=True"
+    return {"o": "output=…", "set": "table={key: …}"}.get(name, f"{name}=…")
 
 
 @dataclass

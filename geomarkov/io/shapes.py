@@ -8,7 +8,7 @@ import shapely
 
 from geomarkov.data.messages import InputError, listing, suggestion
 from geomarkov.io.reading.crs import declared_crs, transform
-from geomarkov.io.reading.files import is_raster
+from geomarkov.io.reading.files import is_raster, label_of
 from geomarkov.io.reading.layers import open_layers
 from geomarkov.io.reading.table import Table
 
@@ -19,7 +19,9 @@ def _layer_of(path: Path, kind: str) -> Table:
     name, _, wanted = path.name.partition(LAYER_MARK)
     layers = {layer.name: layer for layer in open_layers(path.with_name(name)) if layer.shape}
     if not layers:
-        raise InputError(f"{name} holds no shapes. Give a GeoPackage, shapefile or GeoJSON file.")
+        raise InputError(
+            f"{label_of(path.with_name(name))} holds no shapes. Give a layer that has geometry."
+        )
     if wanted and wanted not in layers:
         raise InputError(f'{name} has no layer "{wanted}". {suggestion(wanted, layers)}')
     suited = [one for one, layer in layers.items() if kind in str(layer.shape)] or list(layers)
@@ -65,6 +67,6 @@ def read_area(path: Path, crs: str | None, gaps: bool = False) -> shapely.Geomet
     area = shapely.union_all(polygons if len(polygons) else shapely.polygonize(parts).geoms)
     if area.area == 0:
         raise InputError(
-            f"{Path(path).name} holds no polygons. Give a layer that outlines the area."
+            f"{label_of(Path(path))} holds no polygons. Give a layer that outlines the area."
         )
     return area

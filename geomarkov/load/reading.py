@@ -8,6 +8,7 @@ import numpy as np
 
 from geomarkov.data.messages import InputError, Notes, suggestion
 from geomarkov.data.types import FloatArray
+from geomarkov.io.reading.files import label_of
 from geomarkov.io.reading.headers import names_a_hole, parse_header, ranked, unit_in
 from geomarkov.io.reading.numbers import read_numbers
 from geomarkov.io.reading.table import Table
@@ -161,7 +162,7 @@ class Reading:
         ):
             remedy += (
                 " If this file only places the holes, give the logs as the input, and add "
-                f"{option('collars', self.data.path.name)}."
+                f"{option('collars', label_of(self.data.path))}."
             )
         likely = offer(table, plausible(table, key, self.free_columns(table)))
         return InputError(

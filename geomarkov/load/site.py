@@ -5,7 +5,7 @@ import shapely
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.ranges import ranges_line
 from geomarkov.data.site import Site
-from geomarkov.io.reading.files import existing, is_raster
+from geomarkov.io.reading.files import existing, is_raster, label_of
 from geomarkov.io.tprogs.kinds import redirecting
 from geomarkov.load.categories import HOW_TO_GROUP
 from geomarkov.load.cleaning.problems import Problems
@@ -75,16 +75,18 @@ def read_site(reading: Reading, given: Given) -> Site:
         for doubt in (doubt for table in tables if table is not None for doubt in table.doubts):
             reading.notes.warn(doubt)
     if reading.data.spacing and "spacing" not in reading.found:
-        raise InputError(f"data.spacing is for polygons, and {path.name} has none. Remove it.")
+        raise InputError(f"data.spacing is for polygons, and {label_of(path)} has none. Remove it.")
     names = site.categories.names
     if len(names) < 2:
         raise InputError(
-            f'{path.name} has a single category, "{names[0]}", and at least two are needed. '
+            f'{label_of(path)} has a single category, "{names[0]}", and at least two are needed. '
             "If they are in another column, name it with --category."
         )
     _describe(reading, site)
     if unused := [key for key in _FOR_LOGS if site.logs is None and getattr(reading.data, key)]:
-        reading.notes.warn(f"{path.name} is read as a map, which has no use for {listing(unused)}.")
+        reading.notes.warn(
+            f"{label_of(path)} is read as a map, which has no use for {listing(unused)}."
+        )
     return site
 
 
@@ -111,7 +113,7 @@ def _describe(reading: Reading, site: Site) -> None:
         amount = f"{len(site.logs.names):,} holes with {len(site.logs):,} intervals"
     else:
         amount = f"a map with {len(site.positions):,} samples"
-    notes.fact("Data", f"{amount}, from {reading.data.path.name}")
+    notes.fact("Data", f"{amount}, from {label_of(reading.data.path)}")
     if unusual := [f'{k} "{v}"' for k, v in guessed.items() if v != _PLAINEST.get(k, k)]:
         notes.fact("Columns", ", ".join(unusual))
     notes.fact("Categories", listing(site.categories.names, most=12))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from geomarkov.data.messages import InputError, listing, suggestion
 from geomarkov.data.text import folded
+from geomarkov.io.reading.files import label_of
 from geomarkov.io.reading.headers import has_role, unit_column_for
 from geomarkov.io.reading.layers import open_layers
 from geomarkov.io.reading.table import SHAPEFILE_NAME, Layer, Table
@@ -51,7 +52,7 @@ def _choose(
     if given is not None:
         named = [layer for layer in layers if folded(layer.name) == folded(given)]
         if given and not named:
-            raise InputError(f'{path.name} has no layer "{given}". {suggestion(given, names)}')
+            raise InputError(f'{label_of(path)} has no layer "{given}". {suggestion(given, names)}')
         return named[0] if named else None
     scores = [9 if one.name in _AGS[key] else 0 if one.is_ags else fit(one) for one in layers]
     if key == "layer" and not any(scores) and all(layer.is_ags for layer in layers):

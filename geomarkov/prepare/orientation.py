@@ -8,6 +8,7 @@ import numpy as np
 from geomarkov.data.grid import Grid
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.types import FloatArray
+from geomarkov.io.reading.files import label_of
 from geomarkov.prepare.domains import Domain
 from geomarkov.prepare.grid.terrain import Terrain
 from geomarkov.project.grid import OrientationSettings
@@ -66,7 +67,7 @@ def _along_lines(path: Path, grid: Grid, terrain: Terrain) -> FloatArray:
     lines = shapes[(shapely.get_dimensions(shapes) == 1) & (shapely.length(shapes) > 0)]
     if not len(lines):
         raise InputError(
-            f"{path.name} (orientation.lines) holds no line. Draw the channels as lines."
+            f"{label_of(path)} (orientation.lines) holds no line. Draw the channels as lines."
         )
     length = max(shapely.length(lines).sum() / 2000, min(grid.cell[:2]))
     vertices, line = shapely.get_coordinates(shapely.segmentize(lines, length), return_index=True)

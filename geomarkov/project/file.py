@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from geomarkov.data.messages import InputError, suggestion
+from geomarkov.data.messages import InputError, listing, suggestion
 from geomarkov.io.reading.encoding import decode
 from geomarkov.project.keys import keys_of, table_at
 from geomarkov.project.schema import Project
@@ -120,9 +120,16 @@ def _explained(table: type[BaseModel], fault: ErrorDetails) -> str:
     if fault["type"] == "value_error":
         return f"{key}: {reason}." if key else f"{reason}."
     if fault["type"] in ("model_type", "dict_type", "dataclass_type"):
-        reason = "it should be a table of keys"
+        known = keys_of(table_at(table, steps)) if fault["type"] != "dict_type" else {}
+        reason = "it should be a table of keys" + f", such as {listing(known, most=3)}" * bool(
+            known
+        )
     reason = re.sub("^(Input|Tuple|List)", "it", reason).replace(" after validation", "")
-    return f"{key} cannot be {str(fault['input'])[:60]}: {reason.replace('tuple', 'list')}."
+    if fault["type"] == "path_type":
+        reason = "it should be the name of a file"
+    given = fault["input"]
+    shown = f"a {type(given).__name__}" if hasattr(given, "ndim") else str(given)[:60]
+    return f"{key} cannot be {shown}: {reason.replace('tuple', 'list')}."
 
 
 def _is_tag(step: str) -> bool:

@@ -6,6 +6,12 @@ from geomarkov.io.stored import StoredRun
 from geomarkov.report.html import fill
 
 
-def run_html(result: StoredRun) -> str:
+def run_html(result: StoredRun, is_temporary: bool) -> str:
     shares = np.array(result.summary["shares"]).T
-    return fill("notebook.html", result=result, categories=result.categories, shares=shares)
+    return fill(
+        "notebook.html",
+        result=result,
+        categories=result.categories,
+        shares=shares,
+        is_temporary=is_temporary,
+    )

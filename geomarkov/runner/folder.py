@@ -13,6 +13,7 @@ from typing import Any
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.io.atomic import PARTIAL_PREFIX, write_bytes, write_text
 from geomarkov.io.destination import checksum, require_folder
+from geomarkov.io.reading.files import SAVED_TABLE
 from geomarkov.io.stored import realization_name
 from geomarkov.runner.inputs import Inputs, differences
 
@@ -20,7 +21,6 @@ STATES = ("cells/state.json", ".geomarkov-run")  # twice, since cells/ gets dele
 STAGE = f"cells/{PARTIAL_PREFIX}summaries"
 PROJECT = "project.toml"
 NUMBERED = re.compile(r"realization_(\d{4,5})\.(npz|tif|qml)")
-SAVED_TABLE = re.compile(r"data_[0-9a-f]{8}\.gpkg")
 FIXED = ("run.json", PROJECT, "report.html", "most_likely.tif", "entropy.tif")
 SIDECARS = (".aux.xml", ".ovr")  # a GIS's statistics and overviews of a raster
 

@@ -87,6 +87,7 @@ def write_summaries(
     archive.save_grid(stage / "cells" / "grid.npz", result.grid)
     archive.save_site(stage / "cells" / "site.npz", result.site)
     write_text(stage / "project.toml", text)
+    write_text(stage / "cells" / "as_run.toml", text)  # since users are invited to edit the other
     write_text(stage / "run.json", _json(result.summary))
 
 

@@ -10,13 +10,14 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geomarkov.data.messages import InputError, Notes
+from geomarkov.data.messages import InputError, Notes, python_notes
 from geomarkov.io.tables import layer_names, write_package
 from geomarkov.load.cleaning.problems import Kind, Problem
 from geomarkov.load.reading import Reading
 from geomarkov.load.site import first_error, read_site
 from geomarkov.project.schema import Project
 from geomarkov.tasks.arguments import Source, project_of
+from geomarkov.tasks.notebook import in_notebook
 
 LAYER = "problems"
 _SEVERITIES = ("error", "warning", "note")
@@ -80,6 +81,8 @@ def check(
 ) -> gpd.GeoDataFrame:
     """List the problems in the data, one row each: gaps, overlaps, stray points and so on.
 
+    In a notebook it also prints how the data were read.
+
     Parameters
     ----------
     source : path or (Geo)DataFrame
@@ -93,7 +96,7 @@ def check(
     -------
     geopandas.GeoDataFrame
         Data that a run would refuse give a row whose severity is "error", or else raise
-        `InputError`.
+        `InputError`. `row` counts from 1, so in a DataFrame it is `iloc[row - 1]`.
 
     Examples
     --------
@@ -101,9 +104,12 @@ def check(
     >>> "error" in set(problems.severity)
     False
     """
+    notes = python_notes()
     with tempfile.TemporaryDirectory() as folder:
         project = project_of(source, settings, Path(folder))
-        findings = check_project(project, None if output is None else Path(output), Notes())
+        findings = check_project(project, None if output is None else Path(output), notes)
     if findings.refusal and not any(one.kind.severity == "error" for one in findings.problems):
         raise findings.refusal
+    if in_notebook():
+        print("".join(f"{label}: {text}\n" for label, text in notes.facts), end="")
     return findings.layer()

@@ -8,6 +8,7 @@ from typing import Any
 from geomarkov.data.messages import Progress, python_notes
 from geomarkov.runner.run import run_project
 from geomarkov.tasks.arguments import Source, project_of
+from geomarkov.tasks.notebook import shown
 from geomarkov.tasks.result import Result
 
 
@@ -18,7 +19,7 @@ def run(
     method: str | None = None,
     realizations: int | None = None,
     seed: int | None = None,
-    cell: Sequence[float] | None = None,
+    cell: float | Sequence[float] | None = None,
     azimuth: float | None = None,
     workers: int | None = None,
     overwrite: bool = False,
@@ -45,8 +46,9 @@ def run(
         How many to make. The default is 100.
     seed : int, optional
         The same seed gives the same realizations. The default is 1.
-    cell : tuple of float, optional
-        The size of a cell along strike, along dip and upward. A map takes two sizes.
+    cell : float or tuple of float, optional
+        The size of a cell along strike, along dip and upward. One number gives square cells. If
+        the height is left out, it is chosen.
     azimuth : float, optional
         The bearing of the dip axis, in degrees clockwise from north.
     workers : int, optional
@@ -56,11 +58,12 @@ def run(
     scheduler : str, optional
         The address of a Dask scheduler, on whose workers to run.
     progress : callable, optional
-        Called with a step's name, its count and its total.
+        Called with a step's name, its count and its total. By default only a notebook shows them.
     **settings
         Any other key or table of the project file, such as `model={"proportions": {...}}` or a
         `Model`. Keys of [data], [grid] and [output] need no table: `category="LITH"`,
-        `crs="EPSG:27700"`, `boundary="site.gpkg"`.
+        `crs="EPSG:27700"`, `boundary=outline`. A (Geo)DataFrame may stand for a file of rows or
+        shapes. `stationary=True` gives one chain for the whole site, as in T-PROGS.
 
     Returns
     -------
@@ -80,13 +83,16 @@ def run(
     folder = Path(scratch.name if scratch else output)  # type: ignore[arg-type]
     usual = {"method": method, "realizations": realizations, "seed": seed}
     project = project_of(source, usual | {"cell": cell, "azimuth": azimuth} | settings, folder)
-    run_project(
-        project,
-        folder,
-        notes=python_notes(),
-        workers=workers,
-        overwrite=overwrite,
-        scheduler=scheduler,
-        progress=progress,
-    )
-    return Result(folder, _scratch=scratch)
+    with shown(progress) as report:
+        run_project(
+            project,
+            folder,
+            notes=python_notes(),
+            workers=workers,
+            overwrite=overwrite,
+            scheduler=scheduler,
+            progress=report,
+        )
+    result = Result(folder)
+    result._scratch = scratch
+    return result

@@ -15,21 +15,29 @@ from click.testing import CliRunner
 
 from docs import make_reference
 from geomarkov.cli.main import cli
+from tests.tasks.export.modflow import program
 
 STORED = Path(__file__).parent / "format_1"
 CALLS = """
 run project.toml -o out/run
 run map.toml -o out/map
 run map.toml --prior-map map/most_likely.tif --minimum-mapping-unit 500 -o out/updated
+run units.toml -o out/units
 section section.toml --line "500000,5000000 500090,5000000" -o out/section
 check faulty.csv --crs EPSG:32633 -o out/check.gpkg
 measure project.toml -o out/measure
 fit project.toml -o out/fit
 validate map.toml -o out/validate
+validate units.toml --folds 2 -o out/validate_logs
 suggest out/run -o out/suggest
 connectivity out/run --category sand -o out/connectivity
 export geotiff out/run --properties properties.csv -o out/geotiff
 export modflow out/run --properties properties.csv -o out/modflow
+export modflow out/run --properties properties.csv --model out/modflow/realization_0001/mfsim.nam \
+--copies --realizations 1 -o out/copies
+export mesh out/run --properties properties.csv --mesh map/most_likely.gpkg --top 19 --bottom 15 \
+-o out/mesh
+sample -o out/sample
 export vtk out/run -o out/vtk
 export netcdf out/run -o out/netcdf
 export gslib out/run -o out/gslib
@@ -38,6 +46,14 @@ run missing.csv -o out/none
 run project.toml --no-such-option
 run project.toml --seed 4 -o out/run
 export vtk missing -o out/none
+"""
+# These need MODFLOW.
+FLOW_CALLS = """
+sample -o sample
+run sample/boreholes.gpkg --cell 60,60,4 --azimuth 35 --realizations 2 \
+--set local_proportions.source=none -o valley
+flow valley --model sample/flow_model/mfsim.nam --properties valley.csv --observed heads.csv \
+--workers 1 -o out/flow
 """
 
 
@@ -68,17 +84,21 @@ def _content(path):
                 yield f"layer {layer} column {name}"
 
 
-def written(scratch):
-    """One line for each exit code, file, tag, column and key of the calls above."""
+def written(scratch, calls=CALLS, env=None):
+    """One line for each exit code, file, tag, column and key of the calls."""
     with chdir(shutil.copytree(STORED, scratch / "stored")):
-        for call in CALLS.strip().splitlines():
-            yield f"exit {CliRunner().invoke(cli, shlex.split(call)).exit_code} from {call}"
+        for call in calls.strip().splitlines():
+            yield f"exit {CliRunner(env=env).invoke(cli, shlex.split(call)).exit_code} from {call}"
         for path in Path("out").rglob("*"):
             hidden = "cells" in path.parts or path.name.startswith(".")
             if path.is_file() and not hidden:
                 name = path.relative_to("out").as_posix()
                 yield f"file {name}"
                 yield from (f"file {name} {fact}" for fact in _content(path))
+
+
+def written_by_flow(scratch):
+    return written(scratch, FLOW_CALLS, {"PATH": str(program("mf6").parent)})
 
 
 def defaults():

@@ -1,7 +1,10 @@
 """Adds what is new to the pinned lists, and removes nothing: `python -m tests.release.pin`."""
 
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import pytest
 
 from tests.release import outputs
 from tests.test_release import RELEASE, public_names
@@ -19,3 +22,5 @@ if __name__ == "__main__":
     grow("defaults.txt", outputs.defaults())
     with TemporaryDirectory() as scratch:
         grow("outputs.txt", outputs.written(Path(scratch)))
+    with TemporaryDirectory() as scratch, suppress(pytest.skip.Exception):  # without MODFLOW
+        grow("flow.txt", outputs.written_by_flow(Path(scratch)))

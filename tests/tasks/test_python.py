@@ -2,30 +2,36 @@
 
 import inspect
 import re
+import shutil
+import tomllib
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import geomarkov
+from geomarkov.project.file import validated
+from geomarkov.project.schema import Project
+from geomarkov.project.text import project_text
 from tests.finished import finished
 from tests.sample import SAMPLE, command, quick_run
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 FUNCTIONS = [name for name in geomarkov.__all__ if inspect.isfunction(getattr(geomarkov, name))]
+METHODS = ["Result.plot", "Result.probability_of", "Result.to_xarray"]
 STORED = Path(__file__).parent.parent / "release" / "format_1"
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", [*FUNCTIONS, *METHODS])
 def test_a_functions_help_describes_every_parameter_in_order(name):
-    function = getattr(geomarkov, name)
+    function = attrgetter(name)(geomarkov)
     _, parameters, _, examples = re.split(
         r"\n(?:Parameters|Returns|Examples)\n-+\n", inspect.getdoc(function)
     )
-    assert re.findall(r"^\**(\w+)", parameters, re.M) == list(
-        inspect.signature(function).parameters
-    )
-    assert f"geomarkov.{name}(" in examples
+    names = [one for one in inspect.signature(function).parameters if one != "self"]
+    assert re.findall(r"^\**(\w+)", parameters, re.M) == names
+    assert f".{function.__name__}(" in examples
 
 
 def test_the_sample_is_written_whole_and_spares_edited_files(tmp_path):
@@ -54,6 +60,19 @@ def test_a_result_gives_the_model_that_fit_gives(tmp_path):
     assert result.model.categories == result.categories.names and result.models == {}
     assert result.model.azimuth == 35 and result.choices
     np.testing.assert_allclose(result.model.mean_lengths, fitted.mean_lengths)
+    (tmp_path / "project.toml").write_text("edited, for the next run")
+    assert geomarkov.Result(tmp_path).model.mean_lengths.equals(result.model.mean_lengths)
+
+
+def test_with_units_the_model_is_that_of_the_only_mixed_one(tmp_path):
+    result = geomarkov.Result(STORED / "units")
+    assert result.model.categories == ("clay", "gravel", "sand")
+    project = shutil.copytree(result.folder, tmp_path / "two") / "cells" / "as_run.toml"
+    units = tomllib.loads(project.read_text(encoding="utf-8"))["units"]
+    two = {"upper": units["alluvium"], "lower": units["alluvium"]}
+    project.write_text(project_text(validated(Project, {"units": two}, None), tmp_path), "utf-8")
+    with pytest.raises(geomarkov.InputError, match=r'result\.models\["upper"\]'):
+        _ = geomarkov.Result(tmp_path / "two").model
 
 
 def test_a_stored_runs_zones_have_their_models():
@@ -65,12 +84,27 @@ def test_a_probability_by_name_is_the_share_of_the_realizations(tmp_path):
     result = finished(tmp_path)
     code = result.categories.names.index("sand") + 1
     expected = np.mean([cells == code for cells in result], axis=0)
+    expected[~result.grid.active] = np.nan
     np.testing.assert_allclose(result.probability_of("Sand"), expected)
     with pytest.raises(geomarkov.InputError, match='Did you mean "sand"'):
         result.probability_of("snad")
 
 
-@pytest.mark.parametrize("kind", ["run", "map", "section"])
+def test_a_probability_by_name_is_blank_outside_the_model():
+    result = geomarkov.Result(STORED / "map")
+    assert np.isnan(result.probability_of("peat")).any()
+    np.testing.assert_array_equal(result.probability_of("peat"), result.probability[1])
+
+
+@pytest.mark.parametrize(
+    ("options", "advice"), [({"at": [1, 2]}, "depth:5"), ({"show": "sand"}, "probability:sand")]
+)
+def test_a_bare_level_or_category_is_told_its_form(options, advice):
+    with pytest.raises(geomarkov.InputError, match=advice):
+        geomarkov.Result(STORED / "run").plot("slices", **options)
+
+
+@pytest.mark.parametrize("kind", ["run", "map", "section", "units"])
 def test_a_result_shows_briefly(kind):
     result = geomarkov.Result(STORED / kind)
     assert max(len(repr(one)) for one in (result.grid, result.site, result.site.logs)) < 100

@@ -133,7 +133,8 @@ def _coordinates(grid: Grid, unit: str) -> dict[str, Any]:
         result[axis] = (axis, along, described | {"units": unit})
     if not grid.is_map:
         upward = {"units": unit, "positive": "up"}
-        name = "elevation" if grid.vertical == "elevation" else "level, following the geology"
+        names = {"elevation": "elevation", "depth": "elevation relative to the ground"}
+        name = names.get(grid.vertical, "level, following the geology")
         result["up"] = ("up", grid.levels, upward | {"long_name": name, "axis": "Z"})
         true = (("up", "dip", "strike"), np.array(grid.elevation(grid.levels)))
         place = ("up", grid.levels) if grid.vertical == "elevation" else true

@@ -13,7 +13,7 @@ from geomarkov.io.reading import gef
 from geomarkov.io.reading.ags import ags_layers, is_ags
 from geomarkov.io.reading.delimited import read_delimited
 from geomarkov.io.reading.encoding import decode, other_encodings
-from geomarkov.io.reading.files import existing
+from geomarkov.io.reading.files import existing, label_of
 from geomarkov.io.reading.parquet import parquet_layer
 from geomarkov.io.reading.table import Layer, Table
 from geomarkov.io.reading.unread import refuse_unread
@@ -43,7 +43,7 @@ def open_layers(
         if not start:
             raise InputError(f"{path.name} is empty.")
     if path.is_dir() or suffix in _VECTOR or _VECTOR_START.match(start):
-        layers = _vector(str(path), path.name, encoding)
+        layers = _vector(str(path), label_of(path), encoding)
     elif start.startswith(b"PK\x03\x04"):
         layers = _zipped(path, encoding, wanted)
     elif start.startswith(b"PAR1"):

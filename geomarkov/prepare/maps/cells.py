@@ -11,7 +11,7 @@ from geomarkov.data.messages import Notes
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
 from geomarkov.io.footprint import fitting_cell, pixel_steps, place_pixels
-from geomarkov.io.reading.files import is_raster
+from geomarkov.io.reading.files import is_raster, label_of
 from geomarkov.io.shapes import read_area
 from geomarkov.prepare.grid.lay import FEWEST_CELLS
 from geomarkov.prepare.grid.plan import default_margin, shares_crs
@@ -63,10 +63,10 @@ def _outline(path: Path, site: Site, sampled: Any, notes: Notes) -> shapely.Geom
     elif outline.area > WIDEST * sampled.area:
         reason = "reaches far beyond them"
     else:
-        notes.say(f"The grid covers {path.name}.")
+        notes.say(f"The grid covers {label_of(path)}.")
         return outline
     notes.warn(
-        f"The grid covers the samples and a margin, since {path.name} {reason}. "
+        f"The grid covers the samples and a margin, since {label_of(path)} {reason}. "
         f"To cover that map, add --boundary {path.name}."
     )
     return None

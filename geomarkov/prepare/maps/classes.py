@@ -11,6 +11,7 @@ from geomarkov.data.messages import InputError, suggestion
 from geomarkov.data.text import folded
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.io.class_map import ClassMap, class_name
+from geomarkov.io.reading.files import label_of
 
 # A raster's bare numbers are the categories' codes if that fits the data nearly as well as the
 # best pairing does, which chance alone improves on.
@@ -55,7 +56,7 @@ class Classes:
                 rows = self.numbers == int(key)
             elif not rows.any():
                 raise InputError(
-                    f'{table}.classes names "{key}", which is no class of {source.path.name}. '
+                    f'{table}.classes names "{key}", which is no class of {label_of(source.path)}. '
                     + suggestion(key, self.names[:-1])
                 )
             found |= dict.fromkeys(np.flatnonzero(rows).tolist(), value)

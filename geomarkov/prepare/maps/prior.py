@@ -11,6 +11,7 @@ from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.ensemble.accuracy import FEWEST, Strata
 from geomarkov.io.class_map import open_class_map
+from geomarkov.io.reading.files import label_of
 from geomarkov.io.true_area import cell_areas
 from geomarkov.prepare.grid.terrain import extent_text
 from geomarkov.prepare.maps.classes import Classes
@@ -42,7 +43,7 @@ class PriorMap:
         values = source.at(samples.points[:, :2])
         if (count := len(np.unique(samples.group[np.isfinite(values)]))) < FEWEST_ON_THE_MAP:
             raise InputError(
-                f"{settings.path.name} has a class at {count} of the samples, and "
+                f"{label_of(settings.path)} has a class at {count} of the samples, and "
                 f"{FEWEST_ON_THE_MAP} are needed. The samples cover {extent_text(site.positions)}. "
                 "Check the map's extent and CRS."
             )
@@ -127,7 +128,7 @@ def _assess(prior: PriorMap, grid: Grid, notes: Notes) -> Assessment:
 
 
 def _say(result: Assessment, learnt: np.ndarray, prior: PriorMap, notes: Notes) -> None:
-    strata, file, names = result.strata, prior.classes.source.path.name, np.array(result.names)
+    strata, file, names = result.strata, label_of(prior.classes.source.path), np.array(result.names)
     if learnt.any():
         pairs = zip(names[learnt], strata.meaning[learnt], strict=True)
         notes.say(

@@ -9,6 +9,7 @@ from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.io.class_map import open_class_map
+from geomarkov.io.reading.files import label_of
 from geomarkov.prepare.grid.terrain import Terrain, extent_text, sources_text
 from geomarkov.prepare.maps.classes import Classes
 from geomarkov.project.maps import SurfaceMapSettings
@@ -29,7 +30,7 @@ def with_surface_map(
 ) -> tuple[SurfaceMapSettings, Conditioning]:
     """The settings with each class's content, and the data with the top cells. Logs win."""
     source = open_class_map(settings.path, terrain.crs, settings.category, "surface_map")
-    file, categories, cells = settings.path.name, site.categories, _ground_cells(grid)
+    file, categories, cells = label_of(settings.path), site.categories, _ground_cells(grid)
     places = terrain.places(grid).reshape(-1, 2)[cells % grid.active[0].size]
     if not len(cells):
         raise InputError(f"The grid lies below the ground, so {file} cannot be used. Remove it.")
@@ -108,7 +109,7 @@ def _contents(
 ) -> dict[int, Content]:
     """As given, or else the category of the same name, or else what the holes find in it."""
     counts = cross_table(logged, found, len(classes))
-    meaning, file = classes.namesakes(categories, counts), settings.path.name
+    meaning, file = classes.namesakes(categories, counts), label_of(settings.path)
     confusion = Confusion.counted(logged, found, np.full(len(classes), -1))
     contents: dict[int, Content] = classes.given(settings.classes, "surface_map")
     learnt, unknown = [], []

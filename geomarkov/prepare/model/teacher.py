@@ -9,7 +9,7 @@ import numpy as np
 from geomarkov.data.categories import Categories
 from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.site import Site
-from geomarkov.io.reading.files import existing
+from geomarkov.io.reading.files import existing, label_of
 from geomarkov.load.site import load_site
 from geomarkov.project.data import DataSettings
 
@@ -27,10 +27,12 @@ def read_teacher(path: Path, site: Site, notes: Notes) -> Site:
     crs = site.crs or ("local" if site.has_data else None)
     other = _read(path, crs, existing(path).stat().st_mtime_ns)
     if other.samples is None:
-        raise InputError(f"model.learn_from needs a map of classes, and {path.name} holds logs.")
-    match = _matches(other.categories, site.categories, path.name, notes)
+        raise InputError(
+            f"model.learn_from needs a map of classes, and {label_of(path)} holds logs."
+        )
+    match = _matches(other.categories, site.categories, label_of(path), notes)
     samples = replace(other.samples, category=match[other.samples.category])
-    notes.say(f"Lateral lengths and contacts are learnt from {path.name}.")
+    notes.say(f"Lateral lengths and contacts are learnt from {label_of(path)}.")
     return replace(site, samples=samples.select(samples.category >= 0))
 
 

@@ -14,6 +14,7 @@ from geomarkov.data.messages import InputError, Notes, listing
 from geomarkov.data.reshape import flattened
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray, ShareArray
+from geomarkov.io.reading.files import label_of
 from geomarkov.prepare.trend.rasters import Source
 from geomarkov.project.maps import PriorMapSettings
 from geomarkov.trend.choices import is_better
@@ -63,7 +64,7 @@ class Learnt:
             learnt = learnt._with_map(prior)
             notes.say(
                 f"Held-out samples have a Brier score of {learnt.parts.sum():.3f} by "
-                f"{prior.classes.source.path.name} and the samples together, "
+                f"{label_of(prior.classes.source.path)} and the samples together, "
                 f"{learnt.maps[0].update.alone:.3f} by that map alone and "
                 f"{learner.mixture.parts.sum():.3f} by the samples alone."
             )

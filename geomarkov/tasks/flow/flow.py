@@ -19,6 +19,7 @@ from geomarkov.tasks.flow.outputs import write_outputs
 from geomarkov.tasks.flow.result import Flow
 from geomarkov.tasks.flow.runners import here, on_cluster
 from geomarkov.tasks.flow.running import Batch
+from geomarkov.tasks.notebook import shown
 
 STEP = "Running MODFLOW"
 
@@ -93,24 +94,25 @@ def flow(
     """
     if unknown := sorted(options.keys() - signature(ModelOptions).parameters.keys()):
         raise InputError(f'flow has no option "{unknown[0]}".')
-    return run_flow(
-        run,
-        output,
-        notes=python_notes(),
-        model=model,
-        properties=properties,
-        program=program,
-        realizations=realizations,
-        observed=observed,
-        period=period,
-        percentiles=percentiles,
-        timeout=timeout,
-        workers=workers,
-        scheduler=scheduler,
-        overwrite=overwrite,
-        progress=progress,
-        **options,
-    )
+    with shown(progress) as report:
+        return run_flow(
+            run,
+            output,
+            notes=python_notes(),
+            model=model,
+            properties=properties,
+            program=program,
+            realizations=realizations,
+            observed=observed,
+            period=period,
+            percentiles=percentiles,
+            timeout=timeout,
+            workers=workers,
+            scheduler=scheduler,
+            overwrite=overwrite,
+            progress=report,
+            **options,
+        )
 
 
 def run_flow(

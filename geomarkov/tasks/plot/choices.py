@@ -21,7 +21,7 @@ LEVELS = ("elevation", "depth", "layer")
 
 Words = Annotated[
     tuple[str, ...],
-    BeforeValidator(lambda value: (value,) if isinstance(value, str) else value),
+    BeforeValidator(lambda value: [str(one) for one in np.ravel(np.array(value, dtype=object))]),
     Field(max_length=30),
 ]
 Count = Annotated[int, Field(ge=1, le=20)]
@@ -41,7 +41,7 @@ class Choices(ProjectTable):
     hide: Words = ()
 
 
-def _split(text: str, kinds: Sequence[str], option: str) -> tuple[str, str]:
+def _split(text: str, kinds: Sequence[str], option: str, example: str = "") -> tuple[str, str]:
     """
     >>> _split("Most_likely", SHOWN, "--show"), _split("depth: 5", LEVELS, "--at")
     (('most-likely', ''), ('depth', '5'))
@@ -49,7 +49,7 @@ def _split(text: str, kinds: Sequence[str], option: str) -> tuple[str, str]:
     kind, _, value = text.partition(":")
     kind = kind.strip().lower().replace("_", "-").replace("realisation", "realization")
     if kind not in kinds:
-        raise InputError(f'{option} cannot be "{text}". {suggestion(kind, kinds)}')
+        raise InputError(f'{option} cannot be "{text}". {suggestion(kind, kinds)}{example}')
     return kind, value.strip()
 
 
@@ -57,7 +57,8 @@ def shown_fields(result: StoredRun, wanted: Sequence[str]) -> list[fields.Field]
     """`probability` with no category stands for all of them."""
     categories, shown = result.categories, []
     for text in wanted:
-        match _split(text, SHOWN, "--show"):
+        example = f" For a category, write probability:{text}." * (text in categories.names)
+        match _split(text, SHOWN, "--show", example):
             case "most-likely", "":
                 shown.append(fields.most_likely_field(result.counts, categories))
             case "entropy", "":
@@ -80,7 +81,7 @@ def shown_fields(result: StoredRun, wanted: Sequence[str]) -> list[fields.Field]
 def level_at(text: str, grid: Grid, unit: str) -> Level:
     if grid.is_map:
         raise InputError("A map has no levels to choose from. Leave out --at.")
-    kind, digits = _split(text, LEVELS, "--at")
+    kind, digits = _split(text, LEVELS, "--at", " Write it like depth:5.")
     try:
         value = float(digits.replace("−", "-"))
     except ValueError:

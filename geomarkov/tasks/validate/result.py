@@ -18,6 +18,7 @@ from geomarkov.ensemble.validation_realism import Realism
 from geomarkov.ensemble.validation_verdict import Contest
 from geomarkov.io.atomic import write_text
 from geomarkov.io.destination import require_folder
+from geomarkov.io.reading.files import label_of
 from geomarkov.io.tables import csv_text, write_package
 from geomarkov.report.validation import write_validation
 from geomarkov.tasks.validate.design import Design
@@ -164,7 +165,7 @@ def write_folder(
     write_package(folder / "errors.gpkg", {"errors": result.errors})
     where = f", every {design.step:g} {site.unit} down {len(result.errors):,} holes"
     facts = {
-        "Data": project.data.path.name if project.data else "",
+        "Data": label_of(project.data.path) if project.data else "",
         "Held out": f"{design.held_out}, in {design.folds.count} folds",
         "Scored": f"{points:,} points" + where * (site.logs is not None),
         "Simulation": f"{project.realizations:,} realizations a fold, seed {project.seed}",

@@ -20,6 +20,7 @@ from geomarkov.project.schema import Project
 from geomarkov.runner.compiling import saying_when_compiling
 from geomarkov.runner.engine import Job, simulate
 from geomarkov.tasks.arguments import Source, project_of
+from geomarkov.tasks.notebook import shown
 from geomarkov.tasks.validate.design import Design, HoldOut, Rivals, contenders, design_of
 from geomarkov.tasks.validate.drilling import Drill
 from geomarkov.tasks.validate.result import Validation, check_folder, tabulate, write_folder
@@ -79,7 +80,7 @@ def validate(
     >>> tested = geomarkov.validate(geomarkov.sample(), compare=["mcrf"])  # doctest: +SKIP
     >>> print(tested.verdict)  # doctest: +SKIP
     """
-    with TemporaryDirectory(prefix="geomarkov-") as scratch:
+    with TemporaryDirectory(prefix="geomarkov-") as scratch, shown(progress) as report:
         return validate_project(
             project_of(source, settings, Path(scratch)),
             None if output is None else Path(output),
@@ -90,7 +91,7 @@ def validate(
             notes=python_notes(),
             workers=workers,
             overwrite=overwrite,
-            progress=progress,
+            progress=report,
         )
 
 

@@ -1,0 +1,17 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<qgis version="3.22.0" styleCategories="Symbology">
+ <pipe>
+  <rasterrenderer type="singlebandpseudocolor" band="1" classificationMin="1.5" classificationMax="4" opacity="1" alphaBand="-1">
+   <rastershader>
+    <colorrampshader colorRampType="INTERPOLATED" clip="0" minimumValue="1.5" maximumValue="4" labelPrecision="2">
+     <item value="1.5" color="#f1f5f4" alpha="255" label="1.5"/>
+     <item value="2.125" color="#b6dfcd" alpha="255" label="2.12"/>
+     <item value="2.75" color="#64b7bf" alpha="255" label="2.75"/>
+     <item value="3.375" color="#2f629c" alpha="255" label="3.38"/>
+     <item value="4" color="#1f2659" alpha="255" label="4"/>
+     <rampLegendSettings useContinuousLegend="1"><numericFormat id="basic"><Option type="Map"><Option name="decimals" type="int" value="2"/></Option></numericFormat></rampLegendSettings>
+    </colorrampshader>
+   </rastershader>
+  </rasterrenderer>
+ </pipe>
+</qgis>

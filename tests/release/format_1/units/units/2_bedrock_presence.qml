@@ -1,0 +1,17 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<qgis version="3.22.0" styleCategories="Symbology">
+ <pipe>
+  <rasterrenderer type="singlebandpseudocolor" band="1" classificationMin="0" classificationMax="1" opacity="1" alphaBand="-1">
+   <rastershader>
+    <colorrampshader colorRampType="INTERPOLATED" clip="0" minimumValue="0" maximumValue="1" labelPrecision="2">
+     <item value="0" color="#f1f5f4" alpha="255" label="0"/>
+     <item value="0.25" color="#b6dfcd" alpha="255" label="0.25"/>
+     <item value="0.5" color="#64b7bf" alpha="255" label="0.5"/>
+     <item value="0.75" color="#2f629c" alpha="255" label="0.75"/>
+     <item value="1" color="#1f2659" alpha="255" label="1"/>
+     <rampLegendSettings useContinuousLegend="1"><numericFormat id="basic"><Option type="Map"><Option name="decimals" type="int" value="2"/></Option></numericFormat></rampLegendSettings>
+    </colorrampshader>
+   </rastershader>
+  </rasterrenderer>
+ </pipe>
+</qgis>
