@@ -29,7 +29,7 @@ class InputError(ValueError):
         ]
         lines.append(f"InputError: {self}")
         if options := dict.fromkeys(re.findall(r"(?<![^ (])(-o\b|--[a-z][a-z-]+)", str(self))):
-            lines.append(f"In Python, {', '.join(f'{one} is {_keyword(one)}' for one in options)}.")
+            lines.append(f"In Python, options are keywords: {', '.join(map(_keyword, options))}")
         return lines
 
 

@@ -70,7 +70,9 @@ class Result(StoredRun):
         """The model of each zone and unit that has one, by its name."""
         parts = [*self._project.zones.items(), *self._project.units.items()]
         given = {name: part.model for name, part in parts}  # type: ignore[attr-defined]
-        return {name: self._model_of(one) for name, one in given.items() if one.category_names()}
+        return {
+            name: self._model_of(one, name) for name, one in given.items() if one.category_names()
+        }
 
     def probability_of(self, category: str) -> ShareArray:
         """(up, dip, strike): the share of the realizations that have one category.
@@ -158,11 +160,13 @@ class Result(StoredRun):
         kept = self.folder / "cells" / "as_run.toml"  # which 0.1 did not write
         return open_project(kept if kept.exists() else self.folder / "project.toml")
 
-    def _model_of(self, settings: "ModelSettings") -> "Model":
+    def _model_of(self, settings: "ModelSettings", part: str = "") -> "Model":
         from geomarkov.tasks.fit.model import Model
 
         keys = {"azimuth": self.grid.frame.azimuth, "unit": self.site.unit}
-        return Model(**(keys | settings.model_dump(exclude_none=True)))
+        model = Model(**(keys | settings.model_dump(exclude_none=True)))
+        model._part = part
+        return model
 
     def __repr__(self) -> str:
         size = " × ".join(str(count) for count in self.grid.shape[::-1])

@@ -126,7 +126,7 @@ def test_a_notebook_shows_a_fault_in_its_own_words(logs):
         exec("\ngeomarkov.run(logs)", cell)
     place, message, keywords = caught.value._render_traceback_()
     assert place.startswith("Line 2") and message == f"InputError: {caught.value}"
-    assert keywords == "In Python, --crs is crs=…."
+    assert keywords == "In Python, options are keywords: crs=…"
 
 
 def test_a_notebook_follows_a_run_and_is_told_how_data_were_read(logs, notebook, capsys):

@@ -67,6 +67,7 @@ def test_a_result_gives_the_model_that_fit_gives(tmp_path):
 def test_with_units_the_model_is_that_of_the_only_mixed_one(tmp_path):
     result = geomarkov.Result(STORED / "units")
     assert result.model.categories == ("clay", "gravel", "sand")
+    assert 'in "alluvium"' in repr(result.model)
     project = shutil.copytree(result.folder, tmp_path / "two") / "cells" / "as_run.toml"
     units = tomllib.loads(project.read_text(encoding="utf-8"))["units"]
     two = {"upper": units["alluvium"], "lower": units["alluvium"]}

@@ -50,6 +50,7 @@ def command(output: Path, overwrite: bool, progress_format: str, **options: Any)
 
 
 # The line sets a section's grid, so these shared options are not offered.
+command.params = [one for one in command.params if one.name not in ("within", "prior_map")]
 for option in command.params:
     if isinstance(option, click.Option):
-        option.hidden |= option.name in ("azimuth", "boundary", "like", "prior_map")
+        option.hidden |= option.name in ("azimuth", "boundary", "like")

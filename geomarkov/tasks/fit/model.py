@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from html import escape
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -69,6 +70,7 @@ class Model:
     """What the fit chose."""
     warnings: tuple[str, ...]
     """What the fit doubts."""
+    _part = ""  # the unit or zone, if it does not describe the whole site
 
     def __init__(self, **keys: Any) -> None:
         settings = with_saved(validated(ModelSettings, keys, None))
@@ -187,11 +189,12 @@ class Model:
         return f"{self._title()}\n{self._summary().to_string(float_format=_short)}"
 
     def _repr_html_(self) -> str:
-        return f"<p>{self._title()}</p>{self._summary().to_html(float_format=_short)}"
+        return f"<p>{escape(self._title(), quote=False)}</p>{self._summary().to_html(float_format=_short)}"
 
     def _title(self) -> str:
         count, unit = len(self.categories), self._site.unit
-        return f"Model of {count} categories, azimuth {self.azimuth:g}°, mean lengths in {unit}"
+        what = f"{count} categories" + f' in "{self._part}"' * bool(self._part)
+        return f"Model of {what}, azimuth {self.azimuth:g}°, mean lengths in {unit}"
 
     def _summary(self) -> pd.DataFrame:
         return pd.concat([self.proportions, self.mean_lengths], axis=1)
