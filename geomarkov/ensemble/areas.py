@@ -7,6 +7,7 @@ import numpy as np
 from geomarkov.data.grid import Grid
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
+from geomarkov.ensemble.training_areas import training_areas
 from geomarkov.stats.proportions import group_weights
 
 Z90 = 1.645
@@ -33,6 +34,9 @@ def class_areas(shares: FloatArray, site: Site, grid: Grid) -> Areas:
     below = above = np.zeros(len(mean))
     if site.samples is not None:
         weights = group_weights(site)
+        if (area := training_areas(site)) is not None:
+            each = weights[site.samples.group] * site.samples.weight
+            weights = np.bincount(area, each).astype(np.float64)
         low, high = wilson_interval(mean, weights.sum() ** 2 / (weights**2).sum())
         cells = np.unique(grid.cell_at(site.samples.points))
         unsampled = 1 - grid.active.ravel()[cells[cells >= 0]].sum() / grid.active_cells

@@ -10,6 +10,7 @@ from geomarkov.data.rounding import rounded
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
+from geomarkov.ensemble.training_areas import training_areas
 from geomarkov.trend.evidence import clusters
 
 MOST_POINTS = 200_000
@@ -30,13 +31,16 @@ class Folds:
         """Holes are dealt in the order of their names, and samples at random.
 
         A hole with a twin among the training holes is too easy, and is not scored. Twin samples
-        are held out together.
+        are held out together, and so are the pixels of a training area.
         """
         position, has_data = _positions(site)
         fold, unit = np.full(len(position), -1), np.arange(len(position))
         cluster, spacing = clusters(position[has_data])
-        if site.logs is None:
+        if site.samples is not None:
             unit[has_data] = cluster
+            if (area := training_areas(site)) is not None:
+                unit[site.samples.group] = area
+                cluster = unit[has_data]
             fold[has_data] = (
                 np.random.default_rng(0).permutation(cluster.max() + 1)[cluster] % count
             )

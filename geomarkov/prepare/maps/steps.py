@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.site import Site
+from geomarkov.ensemble.training_areas import training_areas
 from geomarkov.prepare.domains import FitInputs
 from geomarkov.prepare.maps.map_units import with_map_units
 from geomarkov.prepare.trend.resolve import TrendStudy
@@ -48,6 +49,13 @@ def with_maps(
     project: Project, study: TrendStudy, inputs: FitInputs, notes: Notes
 ) -> tuple[Project, FitInputs]:
     """With the surface map among the data, and map units among the local proportions."""
+    if (area := training_areas(study.site)) is not None:
+        notes.warn(
+            f"The samples lie in {area.max() + 1:,} small areas of one class each. If those were "
+            "drawn to train a classifier, they show neither how common a class is nor how large "
+            "its patches are, so the map and its areas will be far off. Classify the image first, "
+            "and give it with --prior-map beside samples placed at random."
+        )
     if inputs.grid.is_map and study.choice.learnt is not None and study.choice.learnt.maps:
         project = _keeping_detail(project, notes)
     if project.surface_map is None:
