@@ -1,7 +1,6 @@
 """Choices that a run makes before it lays the grid, and combinations that it refuses."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -76,9 +75,12 @@ def with_reach(project: Project, site: Site) -> Project:
 
 
 def grid_choices(
-    project: Project, study: TrendStudy, notes: Notes, layered: bool = False
+    project: Project, study: TrendStudy, notes: Notes, layered: bool = False, pixels: bool = False
 ) -> tuple[Project, float | None]:
-    """The project with the grid's azimuth and vertical axis, and the bodies' azimuth if any."""
+    """The project with the grid's azimuth and vertical axis, and the bodies' azimuth if any.
+
+    With `pixels`, the grid's azimuth is that of a map's pixels, and says nothing of the bodies.
+    """
     site = study.site
     grid = project.grid.model_copy(update=_from_the_input(project, site, notes))
     if site.logs is not None and grid.vertical is None:
@@ -90,7 +92,10 @@ def grid_choices(
     if project.section is not None:
         return project, None
     if grid.like is not None:
-        return _within_a_raster(project, grid.like, study, layered, notes)
+        own = like_plan(grid.like, site).frame.azimuth
+        return _within_a_raster(project, own, grid.azimuth, study, layered, notes)
+    if pixels:
+        return _within_a_raster(project, 0.0, None, study, layered, notes)
     azimuth = grid.azimuth
     if azimuth is None and site.has_data and grid.counts is None:
         azimuth = _grain(project, study, layered, notes)
@@ -116,16 +121,21 @@ def _fitted_along(project: Project, azimuth: float | None) -> float | None:
 
 
 def _within_a_raster(
-    project: Project, like: Path, study: TrendStudy, layered: bool, notes: Notes
+    project: Project,
+    own: float,
+    azimuth: float | None,
+    study: TrendStudy,
+    layered: bool,
+    notes: Notes,
 ) -> tuple[Project, float | None]:
     """The raster fixes the grid's azimuth, so bodies with another are turned within it."""
-    site = study.site
-    own, azimuth = like_plan(like, site).frame.azimuth, project.grid.azimuth
     can_turn = _can_turn(project) and not project.orientation
-    if azimuth is None and site.has_data and can_turn:
+    if azimuth is None and study.site.has_data and can_turn:
         azimuth = _grain(project, study, layered, notes)
+        if azimuth is None:
+            return project, None
     if azimuth is not None and abs((azimuth - own + 180) % 360 - 180) > 1e-6:
-        if not can_turn:
+        if (like := project.grid.like) and not can_turn:
             raise InputError(
                 f"The cells match {like.name}, whose azimuth is {own:g}°. Only tsim can turn "
                 "bodies within a grid, and only without [orientation]. Remove the azimuth."

@@ -100,9 +100,10 @@ def lay_out(
         terrain = replace(terrain, line=SectionLine.through(np.array(section.line)))
     if study is None or study.site is not site:
         study = TrendStudy(site, project.local_proportions, maps.prior_map_of(project, site))
-    project = maps.on_the_map(project, extent or site, notes)
+    given, project = project.grid, maps.on_the_map(project, extent or site, notes)
+    pixels = given.azimuth != project.grid.azimuth
     sequence, turns = sequence_of(project, site, formations, notes), project.grid.azimuth is None
-    project, azimuth = choices.grid_choices(project, study, notes, sequence is not None)
+    project, azimuth = choices.grid_choices(project, study, notes, sequence is not None, pixels)
     settings, grid = lay_grid(project.grid, extent or site, terrain, notes)
     project = with_model_of_matrices(project, site.categories, grid, notes)
     return GriddedSite(
