@@ -48,6 +48,12 @@ class Strata:
         parts, variance = self._parts()
         return Estimate(parts.sum(axis=0), np.sqrt(variance.sum(axis=0)))
 
+    def cautious_error(self) -> FloatArray:
+        """Of `shares`. Samples that all agree have no variance, but do not prove a class pure."""
+        weight, degrees = self.area / self.area.sum(), np.maximum(self.samples - 1, 1)
+        smoothed = np.sqrt(weight**2 / degrees @ (self.guess * (1 - self.guess)))
+        return np.maximum(self.shares().error, smoothed)
+
     @property
     def _judged(self) -> "Strata":
         """Where the map claims no category, it is neither right nor wrong."""

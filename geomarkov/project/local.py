@@ -1,11 +1,16 @@
 """The `[local_proportions]` table of a project file."""
 
+import re
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from geomarkov.project.table import ProjectPath, ProjectTable
+
+# A comma after a raster's suffix parts two names. Any other may belong to a name.
+LISTED = re.compile(r"(?i)\.(tiff?|vrt|img|asc|jp2|sdat|nc)\s*,")
 
 
 class LocalSettings(ProjectTable):
@@ -37,13 +42,15 @@ class LocalSettings(ProjectTable):
     @field_validator("covariates", mode="before")
     @classmethod
     def _one_needs_no_list(cls, given: Any) -> Any:
+        if isinstance(given, str) and LISTED.search(given):
+            return [name.strip() for name in re.sub(r"^\[(.*)\]$", r"\1", given).split(",")]
         return [given] if isinstance(given, str | Path) else given
 
     @field_validator("covariates")
     @classmethod
     def _wildcards_are_expanded(cls, paths: tuple[Path, ...]) -> tuple[Path, ...]:
         """A pattern that matches nothing stays, and is reported like any missing file."""
-        found = [sorted(path.parent.glob(path.name)) if "*" in path.name else [] for path in paths]
+        found = [[] if path.exists() else _matches(path) for path in paths]
         return tuple(one for path, own in zip(paths, found, strict=True) for one in own or [path])
 
     @model_validator(mode="after")
@@ -51,3 +58,7 @@ class LocalSettings(ProjectTable):
         if self.source == "rasters" and not self.rasters:
             raise ValueError('source = "rasters" needs rasters beside it')
         return self
+
+
+def _matches(path: Path) -> list[Path]:
+    return sorted(one for one in path.parent.glob("*") if fnmatch(one.name, path.name))

@@ -23,6 +23,6 @@ def map_areas(result: StoredRun, strata: Strata | None) -> Areas:
         share = simulated_areas(result, cells) / total
         low, high = share + (spread.low - spread.share), share + (spread.high - spread.share)
     else:
-        share, error = strata.shares()
+        share, error = strata.shares().value, strata.cautious_error()
         low, high = share - Z90 * error, share + Z90 * error
     return Areas(total, share, low.clip(0, 1), high.clip(0, 1))

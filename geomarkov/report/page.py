@@ -8,6 +8,7 @@ import numpy as np
 
 from geomarkov.data.section import SectionLine
 from geomarkov.data.site import Site
+from geomarkov.data.types import IntArray
 from geomarkov.ensemble.accuracy import Strata
 from geomarkov.ensemble.sampling import sampling_error
 from geomarkov.io.section_line import load_line
@@ -40,10 +41,12 @@ def write_report(
     project_text: str,
     comparable: bool = True,
     prior: Strata | None = None,
+    claimed: IntArray | None = None,
 ) -> None:
     """`parts` are the models that were simulated, and `site` is in the grid's `up` coordinate.
 
     Unless `comparable`, the realizations are not expected to match them along the grid's axes.
+    `claimed` is the category that the prior map gives each cell, or -1.
     """
     grid, categories = result.grid, result.categories
     counts = findings.sampled_counts(result)
@@ -84,12 +87,12 @@ def write_report(
         error=error,
         confidence=findings.confidence(counts, len(result)),
         project=project_text,
-        **_pictures(result, line, units),
+        **_pictures(result, line, units, claimed),
     )
 
 
 def _pictures(
-    result: StoredRun, trace: SectionLine | None, units: UnitMaps | None
+    result: StoredRun, trace: SectionLine | None, units: UnitMaps | None, claimed: IntArray | None
 ) -> dict[str, Any]:
     grid, site, categories = result.grid, result.site, result.categories
     shown = [
@@ -97,6 +100,11 @@ def _pictures(
         fields.entropy_field(result.counts),
         fields.cells_field("Realization 1", result.realization(1), categories),
     ]
+    if claimed is not None:
+        old = (claimed[None] + 1).astype(np.uint8)
+        new = np.where((old > 0) & (old != result.most_likely), result.most_likely, 0)
+        shown.append(fields.cells_field("Prior map", old, categories))
+        shown.append(fields.cells_field("Changes to the prior map", new, categories))
     chances = [
         fields.probability_field(result.counts, len(result), index, name)
         for index, name in enumerate(categories.names)

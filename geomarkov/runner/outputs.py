@@ -136,5 +136,5 @@ def _write_documents(
     parts = compare_parts(prepared, result)
     save_charts(stage, [one.chart() for one in parts])
     comparable = not (project.orientation or project.start)
-    prior = prepared.prior.strata if prepared.prior else None
-    write_report(stage / "report.html", result, parts, problem.site, text, comparable, prior)
+    prior = (prepared.prior.strata, prepared.prior.claimed) if prepared.prior else ()
+    write_report(stage / "report.html", result, parts, problem.site, text, comparable, *prior)

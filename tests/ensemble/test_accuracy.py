@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from geomarkov.ensemble.accuracy import Strata
+from geomarkov.stats.confusion import Confusion
 
 # Olofsson et al. (2014), table 8, with the mapped areas in hectares.
 COUNTS = np.array([[66, 0, 5, 4], [0, 55, 8, 12], [1, 0, 153, 11], [2, 1, 9, 313]], dtype=float)
@@ -49,3 +50,18 @@ def test_a_class_without_samples_widens_the_interval_and_has_no_accuracy():
     strata = Strata(np.array([[10.0, 0], [0, 0]]), np.ones(2), np.arange(2), np.full((2, 2), 0.5))
     assert_allclose(strata.shares(), [[0.75, 0.25], [0.25, 0.25]])
     assert np.isnan(strata.users().value[1])
+
+
+def test_the_interval_holds_a_rare_category_that_a_large_class_hides():
+    random, kinds = np.random.default_rng(0), np.arange(4)
+    shares = COUNTS / COUNTS.sum(axis=1, keepdims=True)
+    true, held = HECTARES @ shares / HECTARES.sum(), []
+    classes = np.repeat(kinds, 30)
+    for _ in range(100):
+        found = random.multinomial(1, shares[classes]).astype(float)
+        confusion = Confusion.counted(classes, found, kinds)
+        strata = Strata(confusion.counts, HECTARES, kinds, confusion.shares(kinds))
+        share, error = strata.shares()
+        held.append(np.abs(share - true) <= 1.645 * np.array([error, strata.cautious_error()]))
+    plain, cautious = np.mean(held, axis=0)
+    assert plain.min() < 0.85 <= cautious.min()

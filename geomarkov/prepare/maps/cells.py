@@ -19,7 +19,7 @@ from geomarkov.project.grid import GridSettings
 from geomarkov.project.schema import Project
 
 # Samples speak for a map that holds this share of them, and is at most so many times their area.
-MOSTLY, WIDEST = 0.9, 10.0
+MOSTLY, WIDEST = 0.5, 10.0
 MOST_CELLS = 4_000_000
 
 
@@ -59,7 +59,7 @@ def _hull(site: Site, margin: float | None) -> shapely.Geometry:
 def _outline(path: Path, site: Site, sampled: Any, notes: Notes) -> shapely.Geometry | None:
     outline = read_area(path, site.crs)
     if shapely.intersects_xy(outline, *site.positions.T).mean() < MOSTLY:
-        reason = "leaves out many of them"
+        reason = "leaves out most of them"
     elif outline.area > WIDEST * sampled.area:
         reason = "reaches far beyond them"
     else:

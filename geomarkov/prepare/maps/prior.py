@@ -68,6 +68,17 @@ class PriorMap:
         update = Update.learnt(trial, Checks(data, at_data, self.meaning), around, shares)
         return Updating(self, update, update.at(trial.places, around, shares))
 
+    def alone(self, training: Site, places: FloatArray) -> FloatArray:
+        """The shares that the training samples find in the class at each place."""
+        assert training.samples is not None
+        known, wanted = (
+            self.classes.index(self.classes.source.at(one)) % len(self.classes)
+            for one in (training.samples.points[:, :2], places)
+        )
+        counts = cross_table(known, _found(training), len(self.classes))
+        counts += counts.sum(axis=0) / counts.sum()  # one sample, for the classes that have none
+        return (counts / counts.sum(axis=1, keepdims=True))[wanted]
+
     def assessed(self, grid: Grid, notes: Notes) -> "Assessment":
         return _assess(self, grid, notes)
 

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 
@@ -14,17 +15,22 @@ from geomarkov.data.rounding import round_step
 from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.data.types import FloatArray
+from geomarkov.ensemble.validation_baselines import baselines
 from geomarkov.ensemble.validation_folds import MOST_POINTS, Folds, usual_block_size
 from geomarkov.io.surfaces import open_raster, sample_raster
 from geomarkov.load.site import load_site
 from geomarkov.plot.text import number
 from geomarkov.prepare import choices
+from geomarkov.prepare.maps.steps import prior_map_of
 from geomarkov.project.file import merged, open_project, validated
 from geomarkov.project.local import LocalSettings
 from geomarkov.project.schema import Project
 from geomarkov.project.units import StratigraphySettings
 from geomarkov.simulate.methods import METHODS
 from geomarkov.trend.evidence import MOST_MAP_SAMPLES
+
+if TYPE_CHECKING:
+    from geomarkov.prepare.maps.prior import PriorMap
 
 HoldOut = Literal["auto", "holes", "blocks"]
 Rivals = str | Sequence[str | PathLike[str]] | Mapping[str, Mapping[str, Any]]
@@ -55,7 +61,19 @@ class Design:
     def covariates(self, places: FloatArray) -> list[FloatArray]:
         """For the forest: the project's rasters in plan. A section's points are on no map."""
         paths = () if self.project.section else self.project.local_proportions.covariates
-        return plan_values(paths, places, self.site)
+        values = plan_values(paths, places, self.site)
+        return values if self.prior is None else [*values, self.prior.classes.source.at(places)]
+
+    @cached_property
+    def prior(self) -> "PriorMap | None":
+        return prior_map_of(self.project, self.site)
+
+    def baselines(self, training: Site, held: Samples) -> dict[str, FloatArray]:
+        """They are given all that the project has, so that it gets no credit for its inputs."""
+        simple = baselines(training, held, self.step, self.covariates)
+        if self.prior is not None:
+            simple["prior map"] = self.prior.alone(training, held.points[:, :2])
+        return simple
 
 
 def plan_values(paths: Sequence[Path], places: FloatArray, site: Site) -> list[FloatArray]:

@@ -12,7 +12,6 @@ from geomarkov.data.grid import Grid, cell_number
 from geomarkov.data.messages import InputError, Notes, Progress, no_progress, python_notes
 from geomarkov.data.types import FloatArray, IntArray
 from geomarkov.ensemble.validation import Forecast
-from geomarkov.ensemble.validation_baselines import baselines
 from geomarkov.ensemble.validation_realism import Realism
 from geomarkov.ensemble.validation_verdict import Contest
 from geomarkov.prepare.steps import prepare, simulator_for
@@ -148,7 +147,7 @@ def _contest(
         rows, training = np.flatnonzero(fold == number), folds.training(design.site, number)
         seen = folds.training(design.seen, number)
         held = points.select(rows)
-        for name, shares in baselines(seen, held, design.step, design.covariates).items():
+        for name, shares in design.baselines(seen, held).items():
             simple.setdefault(name, np.zeros(shape))[rows] = shares
         for name, project in projects.items():
             report("Validating", done, total)

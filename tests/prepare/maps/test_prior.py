@@ -1,3 +1,6 @@
+import base64
+import io
+import json
 import re
 
 import geopandas as gpd
@@ -6,7 +9,10 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
+from PIL import Image
+from scipy.ndimage import rotate
 
+import geomarkov
 from geomarkov.data.categories import Categories
 from geomarkov.data.frame import Frame
 from geomarkov.data.grid import Grid
@@ -15,8 +21,9 @@ from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.ensemble.areas import Z90
 from geomarkov.prepare.maps.prior import PriorMap
-from geomarkov.prepare.steps import lay_out
+from geomarkov.prepare.steps import lay_out, prepare
 from geomarkov.project.file import open_project
+from geomarkov.project.local import LocalSettings
 from geomarkov.project.maps import PriorMapSettings
 from tests.prepare.maps import land
 from tests.sample import LOGS, SAMPLE, SOILS, command
@@ -85,7 +92,8 @@ def test_the_areas_are_the_post_stratified_ones(updated):
     areas, accuracy = (pd.read_csv(updated.folder / f"{n}.csv") for n in ("areas", "accuracy"))
     np.testing.assert_allclose(areas["area"], mapped @ table)
     np.testing.assert_allclose(areas["prior_area"], mapped)
-    np.testing.assert_allclose(areas["area_p95"] - areas["area"], 1.645 * areas["area_se"])
+    widened = (areas["area_p95"] - areas["area"]) / (1.645 * areas["area_se"])
+    assert widened.between(1 - 1e-6, 1.05).all()
     np.testing.assert_allclose(accuracy["users_accuracy"], np.diag(table))
     matrix = pd.read_csv(updated.folder / "error_matrix.csv", index_col="map_class")
     assert matrix["stands_for"].to_dict() == {10: "forest", 20: "water", 30: "crop"}
@@ -103,6 +111,27 @@ def test_the_report_gives_the_areas_and_accuracies_of_the_tables(updated):
     hectares = areas[["area", "area_p05", "area_p95"]] / 10_000
     np.testing.assert_allclose(shown("areas")[:, 2:], hectares, atol=0.5)
     np.testing.assert_allclose(shown("accuracy"), 100 * accuracy.iloc[:, 2:6], atol=0.05)
+
+
+def test_the_report_draws_the_prior_map_and_the_changes(updated):
+    page = (updated.folder / "report.html").read_text(encoding="utf-8")
+    script = json.loads(re.search(r'id="layers">(.*?)</script>', page, re.S)[1])
+    titles = [field["title"] for field in script["fields"]]
+    images = dict(zip(titles, script["layers"][0]["images"], strict=True))
+    change = land.pixels_of(updated.folder / "change.tif")
+    for title, codes in {"Prior map": FAULTY, "Changes to the prior map": change}.items():
+        drawn = Image.open(io.BytesIO(base64.b64decode(images[title].split(",")[1])))
+        np.testing.assert_array_equal(np.array(drawn)[::-1], codes)
+
+
+def test_validation_gives_the_project_no_credit_for_what_the_prior_map_knew(site):
+    old = site / "old.tif"
+    settings = {"prior_map": old, "like": old, "realizations": 1, "workers": 1}
+    with pytest.warns(UserWarning):
+        scores = geomarkov.validate(site / "samples.gpkg", folds=2, **settings).scores
+    agreeing = (TRUTH == FAULTY).ravel()[PIXELS].mean()
+    assert scores.loc["prior map", "accuracy"] == pytest.approx(agreeing)
+    assert scores.loc["random forest", "accuracy"] > agreeing - 0.1
 
 
 def test_the_change_map_shows_where_the_map_is_overruled_and_is_mostly_right(updated):
@@ -156,6 +185,48 @@ def test_a_map_far_wider_than_the_samples_is_not_covered(site):
     grid, notes = grid_for(site, np.tile(FAULTY, (5, 5)), grid={"cell": (90, 90)})
     assert grid.active_cells * 90**2 < 2 * 900 * TRUTH.size
     assert "--boundary other.tif" in notes.warnings[0]
+
+
+@pytest.mark.parametrize(("columns", "covered"), [(90, True), (40, False)])
+def test_a_map_is_the_area_unless_most_samples_lie_beyond_it(site, columns, covered):
+    grid, notes = grid_for(site, FAULTY[:, :columns], grid={"cell": (30, 30)})
+    assert (grid.active_cells == 90 * columns) is covered
+    assert any("leaves out most" in text for text in notes.warnings) is not covered
+
+
+@pytest.mark.parametrize("key", ["prior_map", "like"])
+@pytest.mark.parametrize("stretched", [False, True])
+def test_the_pixels_axes_are_not_taken_for_those_of_the_bodies(tmp_path, key, stretched):
+    field = land.smooth((200, 200), (1.5, 12) if stretched else 2, 0)
+    field = rotate(field, 45, reshape=False)[55:145, 40:160]  # rows now run to the north-east
+    codes = np.digitize(field, np.quantile(field, [0.5, 0.85])) + 1
+    land.samples(codes, PIXELS).to_file(tmp_path / "samples.gpkg")
+    old = land.save(tmp_path / "old.tif", land.spoilt(codes, 0.3))
+    given = {"prior_map": old} if key == "prior_map" else {"grid": {"like": old}}
+    plan = prepare(open_project(tmp_path / "samples.gpkg", given), Notes())
+    across, along = plan.problem.model.mean_lengths[:2]
+    assert plan.problem.grid.frame.azimuth == 0
+    if stretched:
+        assert plan.project.orientation.azimuth == pytest.approx(45, abs=10)
+    else:
+        np.testing.assert_allclose(across, along)
+
+
+@pytest.mark.parametrize(
+    ("given", "found"),
+    [
+        ("b1.tif, b3.tif", ["b1.tif", "b3.tif"]),
+        ("[b1.tif,b3.tif]", ["b1.tif", "b3.tif"]),
+        ("b[12].tif,wet*.tif", ["b1.tif", "b2.tif", "wet, dry [1].tif"]),
+        ("b?.tif", ["b1.tif", "b2.tif", "b3.tif"]),
+        ("wet, dry [1].tif", ["wet, dry [1].tif"]),
+    ],
+)
+def test_covariates_are_listed_as_in_a_shell(tmp_path, monkeypatch, given, found):
+    monkeypatch.chdir(tmp_path)
+    for name in ("b1.tif", "b2.tif", "b3.tif", "wet, dry [1].tif"):
+        (tmp_path / name).touch()
+    assert [path.name for path in LocalSettings(covariates=given).covariates] == found
 
 
 def test_intervals_hold_the_true_areas_of_augusta_under_stratified_sampling(shared, tmp_path):
