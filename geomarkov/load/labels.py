@@ -9,11 +9,12 @@ from geomarkov.data.categories import Categories
 from geomarkov.data.logs import expand
 from geomarkov.data.messages import InputError, listing
 from geomarkov.data.text import folded
-from geomarkov.data.types import FloatArray, IntArray
+from geomarkov.data.types import BoolArray, FloatArray, IntArray
 from geomarkov.io.reading.numbers import read_numbers
 from geomarkov.io.reading.table import Table
 from geomarkov.load.categories import category_column, read_categories
 from geomarkov.load.cleaning.intervals import UNKNOWN
+from geomarkov.load.cleaning.materials import draft_groups
 from geomarkov.load.cleaning.problems import Kind, Rows
 from geomarkov.load.legend import Given, Legend, settle_categories
 from geomarkov.load.reading import Reading
@@ -27,6 +28,11 @@ class Labels:
     legend: Legend
     shares: FloatArray  # (labels, legend.names): each distinct statement
     of_row: IntArray  # index into `shares`, or UNKNOWN
+
+    def are_rock(self, label: IntArray) -> BoolArray:
+        groups = draft_groups(self.legend.names)
+        share = self.shares @ np.array([groups[name] == "rock" for name in self.legend.names])
+        return np.isin(label, np.flatnonzero(share > 0.5))
 
     def settle(
         self, reading: Reading, given: Given, place: IntArray, label: IntArray

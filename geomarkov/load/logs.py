@@ -5,7 +5,7 @@ import numpy as np
 from geomarkov.data.logs import TOUCHING, Logs
 from geomarkov.data.messages import InputError
 from geomarkov.data.site import Site
-from geomarkov.load.cleaning.intervals import Intervals, clean_intervals, starts
+from geomarkov.load.cleaning.intervals import Intervals, clean_intervals, starts, with_rockhead
 from geomarkov.load.cleaning.positions import report_shared_positions
 from geomarkov.load.cleaning.problems import Kind, Rows
 from geomarkov.load.depths import DECIMALS, Written, read_depths, read_written
@@ -45,8 +45,9 @@ def read_logs(reading: Reading, tables: Tables, ends: Ends, given: Given) -> Sit
     logged = Intervals(holes.hole, top, bottom, labels.of_row[holes.kept], holes.kept).select(
         ~closing
     )
-    shown = list(written.levels.values())
-    clean = clean_intervals(logged, rows, reading.problems, holes.placement.metres, shown)
+    metres, shown = holes.placement.metres, list(written.levels.values())
+    logged = with_rockhead(logged, labels.are_rock(logged.label), rows, reading.problems, metres)
+    clean = clean_intervals(logged, rows, reading.problems, metres, shown)
 
     top, bottom = (
         collars[clean.hole] + paths.offsets(clean.hole, end) for end in (clean.top, clean.bottom)

@@ -52,6 +52,11 @@ class Placement:
         )
 
 
+def _names_crs(reading: Reading, table: Table) -> bool:
+    """Eastings are exact, but of no use until their CRS is known."""
+    return bool(reading.data.crs or reading.data.input_crs or table.crs or stated_crs(table))
+
+
 def geometry_of(reading: Reading, table: Table) -> NDArray | None:
     """The rows' shapes, unless columns give the positions."""
     if reading.data.x or reading.data.y:
@@ -63,6 +68,10 @@ def geometry_of(reading: Reading, table: Table) -> NDArray | None:
         and (wkt := ranked("wkt", table.columns))
     ):
         shapes = shapely.from_wkt(table.text(wkt[0][0]), on_invalid="ignore")
+        is_flat = (shapely.get_dimensions(shapes) < 1).all() and not shapely.has_z(shapes).any()
+        has_degrees = all(has_role(table.columns, role) for role in ("longitude", "latitude"))
+        if is_flat and has_degrees and not _names_crs(reading, table):
+            return None
     if shapes is None or (shapely.get_num_coordinates(shapes) == 0).all():
         return None
     return shapes
@@ -84,9 +93,10 @@ def read_points(reading: Reading, table: Table, rows: Rows) -> FloatArray:
         points = first_vertices(shapes)
     else:
         data = reading.data
-        # Eastings are exact, but of no use until their CRS is known.
-        known = data.crs or data.input_crs or table.crs or stated_crs(table)
-        degrees = not known or (data.crs and data.crs.upper() in ("EPSG:4326", "4326"))
+        degrees = not _names_crs(reading, table) or (data.crs or "").upper() in (
+            "EPSG:4326",
+            "4326",
+        )
         x, y = (
             reading.column(table, key, *((angle, key) if degrees else (key, angle)))
             for key, angle in (("x", "longitude"), ("y", "latitude"))

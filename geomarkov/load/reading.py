@@ -104,6 +104,8 @@ class Reading:
         """The one column of a tier, or the first if they all say the same."""
         if key == "ground" and tier[1:]:  # databases fill a level that they do not use with 0
             tier = [column for column in tier if not self._is_unused(table, column)] or tier
+        if key == "hole":  # a column with a new value in every row numbers the rows
+            tier = [column for column in tier if len(table.coded(column)[1]) < len(table)] or tier
         if key in NUMERIC and tier[1:]:
             tier = [column for column in tier if numbers_in(table, column) is not None] or tier
             twins = [twin_of(table, column, self.data.decimal) for column in tier]

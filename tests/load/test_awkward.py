@@ -125,6 +125,50 @@ def test_empty_and_reversed_intervals_are_left_out_and_counted(tmp_path):
     assert loaded.warned("Reversed", ": 1 ", '"A", row 6')
 
 
+@pytest.mark.parametrize("bottom", [5, None])
+def test_a_hole_that_stops_on_rock_keeps_its_rockhead(tmp_path, bottom):
+    stopped = [(0, 5, "clay"), (5, bottom, "bedrock")]
+    astray = [(0, 4, "sand"), (2, 2, "bedrock"), (40, 40, "bedrock")]
+    loaded = load_table(table(stopped, astray), tmp_path)
+    assert loaded.beds == {
+        "A": [(100, 95, "clay"), (95, 94.9, "bedrock")],
+        "B": [(100, 96, "sand")],
+    }
+    assert loaded.said("stop on rock", ": 1 ", '"A", row 3')
+    assert loaded.warned("no thickness", ": 2 ")
+
+
+def test_a_list_of_tops_keeps_the_top_of_rock(tmp_path):
+    tops = table([(0, 0, "clay"), (4, 0, "granite")], [(0, 0, "clay"), (7, 0, "granite")])
+    loaded = load_table(tops.drop(columns="bottom"), tmp_path)
+    assert [beds[-1] for beds in loaded.beds.values()] == [
+        (96, 95.9, "granite"),
+        (93, 92.9, "granite"),
+    ]
+
+
+@pytest.mark.parametrize("name", ["API_NUMBER", "Nr"])
+def test_a_column_that_counts_the_rows_is_no_rival_to_the_holes_names(tmp_path, name):
+    logs = table(LOG, OTHER).rename(columns={"hole": name}).rename_axis("ID").reset_index()
+    assert list(load_table(logs, tmp_path).beds) == ["A", "B"]
+
+
+def test_longitude_and_latitude_need_no_crs_beside_their_wkt(tmp_path):
+    logs = table(LOG, OTHER).drop(columns=["x", "y"]).assign(longitude=15.0)
+    logs["latitude"] = np.where(logs.hole == "A", 0.0, 0.001)
+    logs["geometry"] = [f"POINT (15 {north})" for north in logs.latitude]
+    collars = load_table(logs, tmp_path, crs=None).site.logs.collars
+    np.testing.assert_allclose(collars[:, :2], [[500_000, 0], [500_000, 110.53]], atol=0.01)
+
+
+def test_many_kinds_of_problem_get_one_example_each(tmp_path):
+    faults = [(7, 6, "clay"), (1, 1, "clay"), (None, None, "sand"), (-1, 0, "sand"), (1, 3, "sand")]
+    for kinds, examples in ((faults[:1], 3), ([*faults, LOG[0], (20, 21, "clay")], 1)):
+        loaded = load_table(table(*[[*LOG, *kinds]] * 7), tmp_path)
+        (text,) = (one for one in loaded.notes.warnings if one.startswith("Reversed"))
+        assert text.count("(7 to 6)") == examples and f"and {7 - examples} more" in text
+
+
 @pytest.mark.parametrize(("azimuth", "ground"), [(0, 100), (47, 693.3), (200, -0.1)])
 def test_a_contact_at_a_cell_centre_or_edge_follows_one_rule(tmp_path, azimuth, ground):
     log = [(0, 0.45, "sand"), (0.45, 1.2, "clay"), (1.2, 1.5, "sand")]

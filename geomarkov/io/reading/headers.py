@@ -99,6 +99,7 @@ ROLES: dict[str, tuple[str, ...]] = {
         "hole",
         f"{_HOLE}(?:tag)?{_ID}?|uwi",
         f"(?:location|site|station|point|pit|cpt|log|profile|collar){_ID}?",
+        f"api{_ID}?",
         "name|id|nr",
     ),
     "x": (

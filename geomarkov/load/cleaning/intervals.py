@@ -12,6 +12,7 @@ from geomarkov.load.cleaning.problems import Kind, Problems, Rows
 
 # Metres. Feet that were converted and rounded to a decimetre miss each other by this much.
 ROUNDING = 0.0501
+ROCKHEAD = 0.1  # metres of rock under a hole that stopped on it
 MOST_PIECES = 30_000_000
 UNKNOWN = -1
 
@@ -57,6 +58,20 @@ def _number_ends(logged: Intervals, tolerance: float) -> tuple[FloatArray, IntAr
     number = np.empty(len(order), dtype=np.int64)
     number[order] = (np.cumsum(apart) - 1)[np.cumsum(distinct) - 1]
     return depth[apart], number[: len(logged.hole)], number[len(logged.hole) :]
+
+
+def with_rockhead(
+    logged: Intervals, is_rock: BoolArray, rows: Rows, problems: Problems, metres: float
+) -> Intervals:
+    """Drillers close a log with "rock at 31 m", which has no thickness but gives the rockhead."""
+    is_bed = logged.bottom > logged.top
+    end = np.full(logged.hole.max(initial=0) + 1, np.nan)
+    np.fmax.at(end, logged.hole[is_bed], logged.bottom[is_bed])
+    stops = is_rock & (np.isnan(logged.bottom) | (logged.bottom == logged.top))
+    stops &= np.abs(logged.top - end[logged.hole]) < ROUNDING / metres
+    problems.add(Kind.STOP_ON_ROCK, rows, logged.row[stops])
+    top = np.where(stops, end[logged.hole], logged.top)
+    return logged._replace(top=top, bottom=np.where(stops, top + ROCKHEAD / metres, logged.bottom))
 
 
 def clean_intervals(

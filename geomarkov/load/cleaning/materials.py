@@ -11,6 +11,11 @@ from geomarkov.io.reading.lengths import without_accents
 from geomarkov.load.cleaning.groups import Patterns, is_unknown, mentions_no_sample
 
 LONGEST_NAME = 3  # words; more are a sentence
+# Words up to the next comma, bracket or the like name a minor part: "sand (some gravel)".
+_MINOR = re.compile(
+    r"(?i)(?<!mottled )\b(?:w/|(?:with|traces?|some|little|few|occasional)\b)[^,;:.()]*"
+)
+_CLASTS = re.compile(r"(?i)\b(\w+) (?=(?:gravel|cobble|boulder|pebble|fragment|piece)s?\b)")
 
 
 @cache
@@ -67,10 +72,18 @@ def draft_groups(descriptions: Iterable[str], *, fine: bool = False) -> dict[str
     for category, words in _vocabulary()["words"].items():
         # In a fine draft of made ground, what it is made of counts.
         patterns.add(category, words, (category == "fill") * (-1 if fine else 1))
+
+    def unless_rock(word: re.Match[str]) -> str:
+        """A limestone gravel is a gravel."""
+        return "" if patterns.matches(word[1]) == ["rock"] else word[0]
+
     draft = {}
     for text in counts:
         plain = re.sub(r"(?i)\b(core|water|flush) loss\b", "", without_accents(text))
-        found = patterns.found(_capitals(plain)) or patterns.found(plain)
+        plain = _CLASTS.sub(unless_rock, plain)
+        is_fill = patterns.matches(plain)[:1] == ["fill"]  # any rubble in it makes it so
+        main = plain if is_fill else _MINOR.sub("", plain)
+        found = patterns.found(_capitals(plain)) or patterns.found(main)
         draft[text] = found[0][fine] if found else ""
         if is_unknown(text) or (not found and mentions_no_sample(text)):
             draft[text] = "unknown"

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from geomarkov.data.types import BoolArray, FloatArray, IntArray
 
 EXAMPLES = 3  # of each kind, in a summary
+MANY_KINDS = 6  # more get one example each, so that they do not bury the other warnings
 
 
 class Kind(Enum):
@@ -19,6 +20,7 @@ class Kind(Enum):
 
     GAP = "note", "Gaps in logs", "simulated"
     UNKNOWN = "note", "Rows with no known category", "simulated"
+    STOP_ON_ROCK = "note", "Holes that stop on rock", "given 10 cm of it"
     COLLAR_WITHOUT_LOG = "note", "Collars without logs", "not used"
     SHARED_POSITION = "note", "Holes at the same place as another", "all kept"
     OVERLAP = "warning", "Overlapping intervals", "the thinner one wins"
@@ -141,8 +143,9 @@ class Problems:
         groups = defaultdict(list)
         for problem in self.found:
             groups[problem.kind, problem.source].append(problem)
+        examples = 1 if len(groups) > MANY_KINDS else EXAMPLES
         for (kind, source), group in groups.items():
-            shown = group if len(group) <= 2 * EXAMPLES else group[:EXAMPLES]
+            shown = group if len(group) <= 2 * examples else group[:examples]
             rest = len(group) - len(shown)
             more = f"; and {rest:,} more, which geomarkov check lists" if rest else ""
             places = "; ".join(map(str, shown))
