@@ -42,6 +42,12 @@ class Contest:
         """Standard errors to each side of a 95% interval."""
         return float(stdtrit(max(len(np.unique(self.main.unit)) - 1, 1), 0.975))
 
+    @cached_property
+    def noise(self) -> float:
+        """What too few realizations add to the Brier score; 0 if that does not matter."""
+        noise = self.main.sampling_noise(self.realizations)
+        return 0.0 if noise <= NOISY * self.main.score("brier").value else noise
+
     def gain(self, forecast: Forecast) -> Estimate:
         return forecast.gain_over(self.baselines[self.best_baseline])
 
@@ -56,16 +62,16 @@ class Contest:
         name, gain = self.best_baseline, self.gain(self.main)
         own, rival = self.main.score("brier").value, self.baselines[name].score("brier").value
         scores = f"its Brier score is {own:.3f} against {rival:.3f}"
-        noise = self.main.sampling_noise(self.realizations)
-        if -noise < gain.value <= 0 and noise > NOISY * own:
+        if -self.noise < gain.value <= 0 and self.noise:
             return Finding(
                 f"With so few realizations, the model does no better than the baseline "
                 f'"{name}": {scores}. More may change that.',
                 worrying=True,
             )
         if gain.value <= 0:
+            how = "worse" if self.is_clear(gain) else "no better"
             return Finding(
-                f'The model predicts held-out data no better than the baseline "{name}": {scores}.',
+                f'The model predicts held-out data {how} than the baseline "{name}": {scores}.',
                 worrying=True,
             )
         if not self.is_clear(gain):
@@ -101,7 +107,9 @@ class Contest:
                 np.where(filled, miss - self.margin * np.nan_to_num(bins.error, nan=1), -np.inf)
             )
         )
-        if miss[worst] > TOLERANCE and self.is_clear(Estimate(miss[worst], bins.error[worst])):
+        # Chance alone moves the share of N realizations by up to 1/√N.
+        tolerance = self.realizations**-0.5 if self.noise else TOLERANCE
+        if miss[worst] > tolerance and self.is_clear(Estimate(miss[worst], bins.error[worst])):
             return [
                 Finding(
                     f"The probabilities are off: where the model says {bins.predicted[worst]:.0%}, "
@@ -112,10 +120,9 @@ class Contest:
         return [Finding("The held-out data show no clear fault in the probabilities' calibration.")]
 
     def _noise(self) -> list[Finding]:
-        noise = self.main.sampling_noise(self.realizations)
-        if noise <= NOISY * self.main.score("brier").value:
+        if not self.noise:
             return []
-        cost = f"about {noise:.3f}" if np.isfinite(noise) else "much"
+        cost = f"about {self.noise:.3f}" if np.isfinite(self.noise) else "much"
         return [
             Finding(
                 f"Having only {self.realizations} realization{'s' * (self.realizations > 1)} adds "

@@ -72,21 +72,23 @@ def test_verdict_tells_skill_from_none_and_from_chance():
     flat = np.full_like(truth, 1 / 3)
     assert "beats every baseline" in verdict(truth, flat).text
     assert verdict(flat, truth).worrying
-    assert 'no better than the baseline "plain"' in verdict(flat, truth).text
+    assert 'worse than the baseline "plain"' in verdict(flat, truth).text
     lucky_once = np.vstack([np.eye(3)[category[0]], flat[1:]])
     assert "not clearly better" in verdict(lucky_once, flat).text
+    assert "no better than" in verdict(flat, lucky_once).text
 
 
 def test_only_a_model_that_is_too_sure_is_said_to_be():
     truth, category = drawn(3_000)
 
-    def worries(model):
+    def worries(model, realizations=100):
         contest = Contest(
-            {"m": forecast(model, category)}, {"b": forecast(0 * truth, category)}, 100
+            {"m": forecast(model, category)}, {"b": forecast(0 * truth, category)}, realizations
         )
         return [finding.text for finding in contest.findings() if finding.worrying]
 
     assert not worries(truth)
+    assert not worries(np.random.default_rng(1).multinomial(4, truth) / 4, 4)
     assert "probabilities are off" in worries(truth**3 / (truth**3).sum(axis=1, keepdims=True))[0]
 
 
