@@ -137,7 +137,7 @@ def section_sheet(
     y = Axis.over(
         f"Elevation ({site.unit})",
         cut.low - 0.02 * height,
-        cut.high + (0.22 if names else 0.04) * height,
+        cut.high + (0.04 + 0.05 * max((len(name.text) for name in names), default=0)) * height,
     )
     x = Axis.over(f"Distance ({site.unit})", -0.012 * line.length, 1.012 * line.length, 10)
     bends = [[[at, y.low], [at, y.high]] for at in line.distances[1:-1]]
@@ -206,7 +206,7 @@ def _surface_marks(units: UnitMaps, cut: Cut, length: float) -> list[Mark]:
     return bands + lines
 
 
-def _log_marks(site: Site, line: SectionLine, width: float) -> tuple[list[Mark], list[Mark]]:
+def _log_marks(site: Site, line: SectionLine, width: float) -> tuple[list[Mark], list[Label]]:
     """The logs in the corridor, and the names that there is room for."""
     if site.logs is None or not len(logs := project_logs(site.logs, line, width).beds()):
         return [], []

@@ -44,8 +44,8 @@ def new_simulations(
     stated = f"in {values.unit}" if values.unit else "as the table has them"
     write_simulations(selection, values, edges, destination)
     notes.say(
-        "The simulations are confined and steady, with no boundary conditions: add your own. "
-        f"Lengths are in {result.site.unit}, and kh and kv {stated}."
+        "The simulations are confined and steady, with no boundary conditions: add your own "
+        f"before you run them. Lengths are in {result.site.unit}, and kh and kv {stated}."
     )
     if plan.line is not None:
         notes.say(f"x is the distance along the section, and the one row is {grid.cell[1]:g} wide.")
