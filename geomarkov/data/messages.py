@@ -1,15 +1,15 @@
 """What every layer says to the user: one error type, and notes gathered on the way."""
 
 import linecache
-import re
 import traceback
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
+from geomarkov.data.keywords import as_keywords
+
 Progress = Callable[[str, int, int], None]  # a step, its count, and its total or 0 if unknown
-_SWITCHES = ("overwrite", "swap_axes", "keep_far", "rotated", "polygons", "copies", "depths")
 
 
 def no_progress(step: str, done: int, total: int) -> None:
@@ -27,23 +27,7 @@ class InputError(ValueError):
             for frame, number in frames
             if frame.f_globals.get("__name__") == "__main__"
         ]
-        lines.append(f"InputError: {self}")
-        if options := dict.fromkeys(re.findall(r"(?<![^ (])(-o\b|--[a-z][a-z-]+)", str(self))):
-            lines.append(f"In Python, options are keywords: {', '.join(map(_keyword, options))}")
-        return lines
-
-
-def _keyword(option: str) -> str:
-    """
-    >>> [_keyword(one) for one in ("--depth-unit", "--no-swap-axes", "--overwrite")]
-    ['depth_unit=…', 'swap_axes=False', 'overwrite=True']
-    """
-    name = option.lstrip("-").replace("-", "_")
-    if name.startswith("no_"):
-        return f"{name[3:]}=False"
-    if name in _SWITCHES:
-        return f"{name}=True"
-    return {"o": "output=…", "set": "table={key: …}"}.get(name, f"{name}=…")
+        return [*lines, f"InputError: {as_keywords(str(self))}"]
 
 
 @dataclass
@@ -96,7 +80,7 @@ def python_notes() -> Notes:
 
     def listener(kind: str, text: str) -> None:
         if kind == "warning":
-            warnings.warn_explicit(text, UserWarning, "geomarkov", 0)
+            warnings.warn_explicit(as_keywords(text), UserWarning, "geomarkov", 0)
 
     return Notes(listener=listener)
 

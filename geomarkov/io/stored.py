@@ -74,7 +74,23 @@ class StoredRun:
         return cells.load_arrays(self.folder / "cells" / "counts.npz")["counts"]
 
     def realization(self, number: int) -> CellArray:
-        """(up, dip, strike): the categories of one realization, counted from 1 like the files."""
+        """(up, dip, strike): the categories of one realization, counted from 1 like the files.
+
+        Parameters
+        ----------
+        number : int
+            From 1 to the length of the result.
+
+        Returns
+        -------
+        numpy.ndarray
+            Positions in `categories`, counted from 1, and 0 outside the model.
+
+        Examples
+        --------
+        >>> result = geomarkov.Result("out")
+        >>> is_sand = result.realization(1) == result.categories.names.index("sand") + 1
+        """
         if not 1 <= number <= len(self):
             raise InputError(f"{self.folder} holds realizations 1 to {len(self)}, not {number}.")
         return cells.load_arrays(self.folder / "cells" / f"{realization_name(number)}.npz")["cells"]

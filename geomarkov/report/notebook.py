@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geomarkov.data.keywords import as_keywords
 from geomarkov.io.stored import StoredRun
 from geomarkov.report.html import fill
 
@@ -13,5 +14,7 @@ def run_html(result: StoredRun, is_temporary: bool) -> str:
         result=result,
         categories=result.categories,
         shares=shares,
+        warnings=[as_keywords(text) for text in result.warnings],
+        choices=[as_keywords(text) for text in result.summary["choices"]],
         is_temporary=is_temporary,
     )

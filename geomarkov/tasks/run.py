@@ -7,7 +7,7 @@ from typing import Any
 
 from geomarkov.data.messages import Progress, python_notes
 from geomarkov.runner.run import run_project
-from geomarkov.tasks.arguments import Source, project_of
+from geomarkov.tasks.arguments import Source, project_of, without_stray_tables
 from geomarkov.tasks.notebook import shown
 from geomarkov.tasks.result import Result
 
@@ -35,8 +35,8 @@ def run(
     Parameters
     ----------
     source : path or (Geo)DataFrame, optional
-        Borehole logs or point samples, or a project file. With none, the realizations are
-        unconditional, and need a `model` and a `grid`.
+        Borehole logs or point samples, a project file, or a run's folder to keep its choices. With
+        none, the realizations are unconditional, and need a `model` and a `grid`.
     output : path, optional
         The folder for the GeoTIFFs and report.html. By default, a temporary one that lasts as long
         as the result.
@@ -63,7 +63,8 @@ def run(
         Any other key or table of the project file, such as `model={"proportions": {...}}` or a
         `Model`. Keys of [data], [grid] and [output] need no table: `category="LITH"`,
         `crs="EPSG:27700"`, `boundary=outline`. A (Geo)DataFrame may stand for a file of rows or
-        shapes. `stationary=True` gives one chain for the whole site, as in T-PROGS.
+        shapes. `groups={"silty clay": "fine"}` puts descriptions in categories, and
+        `stationary=True` looks for no trends or units, as in T-PROGS.
 
     Returns
     -------
@@ -82,10 +83,10 @@ def run(
     scratch = TemporaryDirectory(prefix="geomarkov-") if output is None else None
     folder = Path(scratch.name if scratch else output)  # type: ignore[arg-type]
     usual = {"method": method, "realizations": realizations, "seed": seed}
-    project = project_of(source, usual | {"cell": cell, "azimuth": azimuth} | settings, folder)
-    with shown(progress) as report:
+    settings = usual | {"cell": cell, "azimuth": azimuth} | settings
+    with without_stray_tables(folder), shown(progress) as report:
         run_project(
-            project,
+            project_of(source, settings, folder),
             folder,
             notes=python_notes(),
             workers=workers,

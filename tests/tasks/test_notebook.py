@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 import geomarkov
+from geomarkov.data.keywords import as_keywords
 from geomarkov.tasks.arguments import project_of
 from tests.tasks.test_python import STORED
 
@@ -110,6 +111,8 @@ def test_a_dated_file_is_not_taken_for_the_copy_of_a_dataframe(logs, tmp_path):
     ("keys", "words"),
     [
         ({"stratigraphy": "none"}, 'table of keys, such as "source"'),
+        ({"groups": {"coarse": ["sand", "gravel"]}}, "each description its category"),
+        ({"data": pd.DataFrame()}, "first argument"),
         ({"dem": np.zeros((9, 9))}, "should be the name of a file"),
         ({"like": pd.DataFrame()}, "cannot be a DataFrame"),
         ({"cell": 10, "section": {"line": [[0, 0], [9, 0]]}}, "a length and a height"),
@@ -124,14 +127,103 @@ def test_a_notebook_shows_a_fault_in_its_own_words(logs):
     cell = {"__name__": "__main__", "geomarkov": geomarkov, "logs": logs}
     with pytest.raises(geomarkov.InputError) as caught:
         exec("\ngeomarkov.run(logs)", cell)
-    place, message, keywords = caught.value._render_traceback_()
-    assert place.startswith("Line 2") and message == f"InputError: {caught.value}"
-    assert keywords == "In Python, options are keywords: crs=…"
+    place, message = caught.value._render_traceback_()
+    assert place.startswith("Line 2") and 'crs="local"' in message and "--" not in message
+
+
+@pytest.mark.parametrize(
+    ("said", "shown"),
+    [
+        ("add --within 73", "add within=73"),
+        ("Smaller cells (--cell) keep them apart.", "Smaller cells (`cell`) keep them apart."),
+        ("Choose one with --category lith.", 'Choose one with category="lith".'),
+        ('Name it with --top "From (m)".', 'Name it with top="From (m)".'),
+        ("Give --model too.", "Give `model` too."),
+        ("Use --top and --bottom, or --z.", "Use `top` and `bottom`, or `z`."),
+        (
+            "--crs EPSG:4326, or --crs local for a grid",
+            'crs="EPSG:4326", or crs="local" for a grid',
+        ),
+        ("with -o, or add --no-swap-axes", "with `output`, or add swap_axes=False"),
+        ("add --unknown 007.", 'add unknown="007".'),
+        ('with --set "grid.extent=[0,-1.5,2,3]"', 'with grid={"extent": [0,-1.5,2,3]}'),
+        (
+            "add --set grid.vertical=depth --set grid.bottom=12.5",
+            'add grid={"vertical": "depth", "bottom": 12.5}',
+        ),
+        ('Hole "A --top 3" is in soil-only.csv.', 'Hole "A --top 3" is in soil-only.csv.'),
+    ],
+)
+def test_options_are_shown_as_keywords(said, shown):
+    assert as_keywords(said) == shown
+
+
+def test_warnings_and_the_summary_give_keywords_and_the_report_options(logs):
+    with pytest.warns(UserWarning, match='add elevation_unit="'):
+        result = geomarkov.run(logs.assign(ground=6000), crs=CRS, cell=(20, 20, 2), **QUICK)
+    assert "elevation_unit=" in result._repr_html_() and " --" not in result._repr_html_()
+    assert "add --elevation-unit" in (result.folder / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("kind", [dict, pd.Series])
+def test_groups_may_be_a_mapping(logs, kind):
+    groups = kind({"sand": "coarse", "Gravel": "coarse", "clay": "fine", "peat": None})
+    logs.loc[0, "facies"] = "peat"
+    result = geomarkov.run(logs, crs=CRS, groups=groups, cell=(20, 20, 2), **QUICK)
+    assert result.categories.names == ("coarse", "fine")
+
+
+def test_many_descriptions_are_told_how_python_groups_them(logs):
+    with pytest.warns(UserWarning, match="In Python, give groups="):
+        geomarkov.check(logs.assign(facies=[f"soil {k % 24}" for k in range(48)]), crs=CRS)
+
+
+@pytest.mark.parametrize("void", ["void", 0])
+def test_one_unknown_needs_no_list(logs, void):
+    logs.loc[5, "facies"] = str(void)
+    assert list(geomarkov.check(logs, crs=CRS, unknown=void).row) == [6]
+
+
+def test_a_refused_dataframe_is_not_left_in_the_folder(logs, tmp_path):
+    keys = {"crs": CRS, "cell": (20, 20, 2), **QUICK}
+    geomarkov.run(logs, tmp_path, **keys)
+    (kept,) = tmp_path.glob("*.gpkg")
+    for refused in (logs.drop(columns="facies"), logs[4:]):
+        with pytest.raises(geomarkov.InputError):
+            geomarkov.run(refused, tmp_path, **keys)
+    assert list(tmp_path.glob("*.gpkg")) == [kept]
+
+
+def test_a_run_is_changed_through_its_folder(logs):
+    first = geomarkov.run(logs, crs=CRS, cell=(20, 20, 2), **QUICK)
+    with pytest.raises(geomarkov.InputError, match="give its `folder`"):
+        geomarkov.run(first, seed=2)
+    second = geomarkov.run(first.folder, seed=2)
+    assert (second.summary["seed"], second.grid.cell) == (2, (20, 20, 2))
+
+
+def test_stationary_overrules_the_trends_that_a_run_found_in_its_units(tmp_path):
+    units = {"soil": {"local_proportions": "data"}, "rock": {}}
+    project = project_of(STORED / "wells.csv", {"units": units, "stationary": True}, tmp_path)
+    assert project.units["soil"].local_proportions == "none"
+
+
+@pytest.mark.parametrize(("extent", "name"), [((90, 300), "B"), ((300, 90), "A")])
+def test_the_one_section_of_a_plot_runs_the_long_way(logs, extent, name, tmp_path):
+    box = (500_000, 4_999_950, 500_000 + extent[0], 4_999_950 + extent[1])
+    result = geomarkov.run(logs, crs=CRS, extent=box, azimuth=0, cell=(30, 30, 2), **QUICK)
+    figure = result.plot()
+    assert f"Section {name}–{name}′" in [text.get_text() for text in figure.texts]
+    with pytest.raises(geomarkov.InputError, match='"section" with --show "entropy"'):
+        result.plot("entropy")
 
 
 def test_a_notebook_follows_a_run_and_is_told_how_data_were_read(logs, notebook, capsys):
     geomarkov.run(logs, crs=CRS, cell=(20, 20, 2), **QUICK)
     assert any(text.endswith(" of 1") for text in notebook) and notebook[-1] == ""
+    notebook.clear()
+    geomarkov.fit(logs, crs=CRS, cell=(20, 20, 2), stationary=True)
+    assert notebook == ["Fitting…", ""]
     geomarkov.check(logs, crs=CRS)
     assert "12 holes with 48 intervals" in capsys.readouterr().out
 

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import geomarkov
+from docs.make_reference import python_names, signature
 from geomarkov.project.file import validated
 from geomarkov.project.schema import Project
 from geomarkov.project.text import project_text
@@ -18,20 +19,19 @@ from tests.finished import finished
 from tests.sample import SAMPLE, command, quick_run
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-FUNCTIONS = [name for name in geomarkov.__all__ if inspect.isfunction(getattr(geomarkov, name))]
-METHODS = ["Result.plot", "Result.probability_of", "Result.to_xarray"]
+FUNCTIONS = [name for name, thing in python_names() if signature(thing)]
 STORED = Path(__file__).parent.parent / "release" / "format_1"
 
 
-@pytest.mark.parametrize("name", [*FUNCTIONS, *METHODS])
+@pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_functions_help_describes_every_parameter_in_order(name):
     function = attrgetter(name)(geomarkov)
-    _, parameters, _, examples = re.split(
-        r"\n(?:Parameters|Returns|Examples)\n-+\n", inspect.getdoc(function)
-    )
-    names = [one for one in inspect.signature(function).parameters if one != "self"]
-    assert re.findall(r"^\**(\w+)", parameters, re.M) == names
-    assert f".{function.__name__}(" in examples
+    _, *parts = re.split(r"\n(Parameters|Returns|Examples)\n-+\n", inspect.getdoc(function))
+    sections, call = dict(zip(parts[::2], parts[1::2], strict=True)), inspect.signature(function)
+    names = [one for one in call.parameters if one != "self"]
+    assert re.findall(r"^\**(\w+)", sections.get("Parameters", ""), re.M) == names
+    assert ("Returns" in sections) == (call.return_annotation is not None)
+    assert f".{function.__name__}(" in sections["Examples"]
 
 
 def test_the_sample_is_written_whole_and_spares_edited_files(tmp_path):

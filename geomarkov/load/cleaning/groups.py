@@ -8,7 +8,8 @@ from geomarkov.data.text import folded
 
 _NO_SAMPLE = (
     r"\b(?:(?:no|zero|nil) (?:core |sample )?recover(?:y|ed)|not recovered|core loss|lost core"
-    r"|no (?:samples?|returns?|core|log|record|description)|not (?:logged|sampled|recorded))\b"
+    r"|no (?:samples?(?: taken)?|returns?|core|log|record|description)"
+    r"|not (?:logged|sampled|recorded))\b"
 )
 _UNKNOWN = re.compile(
     rf"(?:|{_NO_SAMPLE}|unknown|unkn?|none|null|nan|<?na>?|#?n/a|n\.a|n/?r|no ?data|missing|blank"
@@ -20,10 +21,10 @@ _UNKNOWN = re.compile(
 def is_unknown(description: str) -> bool:
     """Whether the whole description says that nothing is known.
 
-    >>> is_unknown("No Recovery."), is_unknown("sand")
-    (True, False)
+    >>> is_unknown("No Recovery."), is_unknown("no_samples_taken"), is_unknown("sand")
+    (True, True, False)
     """
-    return _UNKNOWN.fullmatch(folded(description)) is not None
+    return _UNKNOWN.fullmatch(folded(description).replace("_", " ")) is not None
 
 
 def mentions_no_sample(description: str) -> bool:

@@ -14,6 +14,7 @@ from geomarkov.project.model_file import is_edited
 from geomarkov.project.schema import Project
 from geomarkov.tasks.arguments import Source, project_of
 from geomarkov.tasks.fit.model import Model
+from geomarkov.tasks.notebook import shown
 
 
 def fit(
@@ -50,11 +51,11 @@ def fit(
     >>> list(model.mean_lengths.columns)
     ['strike', 'dip', 'vertical']
     """
-    with TemporaryDirectory() as scratch:
+    with TemporaryDirectory() as scratch, shown(progress) as report:
         project = project_of(source, settings, Path(scratch))
         folder = None if output is None else Path(output)
         return fit_project(
-            project, folder, python_notes(), overwrite=overwrite, progress=progress or no_progress
+            project, folder, python_notes(), overwrite=overwrite, progress=report or no_progress
         )
 
 

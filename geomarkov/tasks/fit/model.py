@@ -120,11 +120,37 @@ class Model:
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:
-        """The model in a file that `save` wrote, or in a run's project.toml."""
+        """The model in a file that `save` wrote, or in a run's project.toml.
+
+        Parameters
+        ----------
+        path : path
+            A TOML file with a [model] table.
+
+        Returns
+        -------
+        Model
+            To study, or to pass to `run`.
+
+        Examples
+        --------
+        >>> model = geomarkov.Model.load("model.toml")  # doctest: +SKIP
+        """
         return cls(file=Path(path))
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the model as TOML."""
+        """Write the model as TOML.
+
+        Parameters
+        ----------
+        path : path
+            A name that ends in .toml.
+
+        Examples
+        --------
+        >>> model = geomarkov.Result("out").model
+        >>> model.save("model.toml")
+        """
         if Path(path).suffix.lower() != ".toml":
             raise InputError(f"A model is saved as TOML: end the name {Path(path).name} in .toml.")
         save_model(self.settings, Path(path))
@@ -143,9 +169,24 @@ class Model:
     def matrix(self, form: forms.Form = "rates", direction: str | None = None) -> pd.DataFrame:
         """The chain from each row's category to each column's, by default upward.
 
-        `form` is "rates", embedded "transitions" or "frequencies", or the ratios of the rates to
-        those of the reference state "entropy", "proportions" or "counts". In all but the first,
-        the diagonal holds the mean lengths.
+        Parameters
+        ----------
+        form : str
+            "rates", embedded "transitions" or "frequencies", or the ratios of the rates to those
+            of the reference state "entropy", "proportions" or "counts".
+        direction : {"strike", "dip", "vertical"}, optional
+            By default "vertical", or "strike" for a map.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Except in the rates, the diagonal holds the mean lengths.
+
+        Examples
+        --------
+        >>> model = geomarkov.Result("out").model
+        >>> model.matrix("transitions", "dip").shape
+        (4, 4)
         """
         if form not in TITLES:
             raise InputError(f'There is no form "{form}". {suggestion(form, TITLES)}')
@@ -153,7 +194,24 @@ class Model:
         return self._square(forms.from_rates(form, rates, self._model.proportions))
 
     def transition(self, lags: ArrayLike) -> FloatArray:
-        """Transition probabilities [..., from, to] at lags [..., 3] along strike, dip and up."""
+        """Transition probabilities [..., from, to] at lags [..., 3] along strike, dip and up.
+
+        Parameters
+        ----------
+        lags : array
+            One lag or many, in the unit of the model.
+
+        Returns
+        -------
+        numpy.ndarray
+            A matrix for each lag, whose rows sum to 1.
+
+        Examples
+        --------
+        >>> model = geomarkov.Result("out").model
+        >>> model.transition([(0, 0, 1), (50, 0, 0)]).shape
+        (2, 4, 4)
+        """
         steps = np.asarray(lags, dtype=np.float64)
         if steps.shape[-1:] != (3,) or not np.isfinite(steps).all():
             raise InputError("A lag is three lengths: along strike, along dip and upward.")
@@ -162,24 +220,80 @@ class Model:
     def spectrum(
         self, direction: str | None = None
     ) -> tuple[spectral.ComplexArray, spectral.ComplexArray]:
-        """The rate matrix's eigenvalues λ and spectral components Z: exp(Rh) = Σ exp(λh) Z."""
+        """The rate matrix's eigenvalues λ and spectral components Z: exp(Rh) = Σ exp(λh) Z.
+
+        Parameters
+        ----------
+        direction : {"strike", "dip", "vertical"}, optional
+            By default "vertical", or "strike" for a map.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            The complex eigenvalues, and a matrix for each.
+
+        Examples
+        --------
+        >>> eigenvalues, components = geomarkov.Result("out").model.spectrum("vertical")
+        """
         return spectral.spectrum(self._model.rates[self._axis(direction)])
 
     def ranges(self, limit: float = 0.05) -> pd.Series:
-        """The lag in each direction at which det(exp(Rh))^(1/(K−1)) falls to `limit`."""
+        """The lag in each direction at which det(exp(Rh))^(1/(K−1)) falls to `limit`.
+
+        Parameters
+        ----------
+        limit : float
+            Between 0 and 1. A lower one gives longer ranges.
+
+        Returns
+        -------
+        pandas.Series
+            A length for each direction.
+
+        Examples
+        --------
+        >>> list(geomarkov.Result("out").model.ranges().index)
+        ['strike', 'dip', 'vertical']
+        """
         if not 0 < limit < 1:
             raise InputError(f"The limit is {limit:g}, and must be above 0 and below 1.")
         reach = spectral.determinant_range(self._model.rates, limit)
         return pd.Series(reach, AXES, name="range")[self._directions]
 
     def plot(self, direction: str | None = None) -> "Figure":
-        """The matrix of transition probabilities, with the data if the model was just fitted."""
+        """The matrix of transition probabilities, with the data if the model was just fitted.
+
+        Parameters
+        ----------
+        direction : {"strike", "dip", "vertical"}, optional
+            By default "vertical", or "strike" for a map.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A panel for each pair of categories.
+
+        Examples
+        --------
+        >>> figure = geomarkov.Result("out").model.plot("dip")
+        """
         from geomarkov.plot.figure import draw
 
         return draw(self._sheet(AXES[self._axis(direction)]))
 
     def describe(self) -> str:
-        """The model in every form, as text."""
+        """The model in every form, as text.
+
+        Returns
+        -------
+        str
+            What `fit` writes as model.txt.
+
+        Examples
+        --------
+        >>> text = geomarkov.Result("out").model.describe()
+        """
         parts = [repr(self), *(f"Warning: {text}" for text in self.warnings), *self.choices]
         for name in self._directions:
             parts += self._described(name)
@@ -189,7 +303,8 @@ class Model:
         return f"{self._title()}\n{self._summary().to_string(float_format=_short)}"
 
     def _repr_html_(self) -> str:
-        return f"<p>{escape(self._title(), quote=False)}</p>{self._summary().to_html(float_format=_short)}"
+        table = self._summary().to_html(float_format=_short)
+        return f"<p>{escape(self._title(), quote=False)}</p>{table}"
 
     def _title(self) -> str:
         count, unit = len(self.categories), self._site.unit

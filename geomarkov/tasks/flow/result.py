@@ -32,7 +32,22 @@ class Flow:
     _shape: tuple[int, ...] = field(default=(-1,))
 
     def heads(self, number: int) -> FloatArray:
-        """One realization's heads in the shape of the model's grid; NaN where dry or inactive."""
+        """One realization's heads in the shape of the model's grid; NaN where dry or inactive.
+
+        Parameters
+        ----------
+        number : int
+            The realization, counted from 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            With the top layer first, as in MODFLOW.
+
+        Examples
+        --------
+        >>> top_layer = flow.heads(1)[0]  # doctest: +SKIP
+        """
         if number not in set(self.budget["realization"]):
             raise InputError(
                 f"Realization {number} has no heads: it was not run, or did not finish."

@@ -56,7 +56,22 @@ class Measurements:
         return "\n".join(measure_page.findings(self._found))
 
     def plot(self, direction: str) -> "Figure":
-        """The matrix of transition probabilities in one direction, with its bands."""
+        """The matrix of transition probabilities in one direction, with its bands.
+
+        Parameters
+        ----------
+        direction : str
+            One of those in `transiograms`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A panel for each pair of categories.
+
+        Examples
+        --------
+        >>> figure = geomarkov.measure(geomarkov.sample()).plot("vertical")  # doctest: +SKIP
+        """
         from geomarkov.plot.figure import draw
 
         if direction not in self._found.transiograms:

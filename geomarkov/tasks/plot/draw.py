@@ -18,7 +18,7 @@ from geomarkov.plot.transiograms import Chart
 from geomarkov.project.file import validated
 from geomarkov.project.schema import Project
 from geomarkov.tasks.arguments import Source, project_of
-from geomarkov.tasks.plot.choices import Choices
+from geomarkov.tasks.plot.choices import SHOWN, Choices
 from geomarkov.tasks.plot.figures import FIGURES, Run, Subject
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def draw(
     Returns
     -------
     matplotlib.figure.Figure
-        Where the command draws several, such as a section each way, the first.
+        Where the command draws several, the first: of a section each way, the longer.
 
     Examples
     --------
@@ -156,7 +156,10 @@ def _sheets(
     names = list(dict.fromkeys(name.lower() for name in figures))
     for name in names:
         if name not in FIGURES:
-            raise InputError(f'There is no figure "{name}". {suggestion(name, FIGURES)}')
+            advice = suggestion(name, FIGURES)
+            if name.partition(":")[0].replace("_", "-") in SHOWN:
+                advice = f'Draw "slices" or "section" with --show "{name}".'
+            raise InputError(f'There is no figure "{name}". {advice}')
         if needed := FIGURES[name].lacks(subject):
             raise InputError(f'The figure "{name}" needs {needed}.')
     names = names or [name for name, kind in FIGURES.items() if not kind.lacks(subject)]

@@ -131,7 +131,7 @@ def _section(run: Run, choices: Choices) -> Sheets:
     if not (lines := _lines(run, choices)):
         raise InputError(f"This run has no section in the direction {choices.direction}.")
     units = load_unit_maps(run.result)
-    for name, line in lines.items():
+    for name, line in sorted(lines.items(), key=lambda one: -one[1].length):
         width, exaggeration = choices.width, choices.exaggeration
         sheet = section_sheet(
             shown, run.grid, run.site, line, name, width, exaggeration, units=units
