@@ -21,6 +21,9 @@ import geomarkov
 from docs import make_reference
 from geomarkov.project.keys import keys_of
 from geomarkov.project.table import _keywords
+from geomarkov.tasks.export import formats
+from geomarkov.tasks.plot.choices import LEVELS, SHOWN, Choices
+from geomarkov.tasks.plot.figures import FIGURES
 from tests.release import outputs
 from tests.sample import command
 
@@ -37,6 +40,7 @@ def public_names():
             for place, one in enumerate(inspect.signature(thing).parameters.values()):
                 by_place = one.kind == one.POSITIONAL_OR_KEYWORD
                 yield f"python {name} {one.name}" + f" at {place}" * by_place
+    yield from keywords_behind_stars()
     for words, found in make_reference.commands():
         yield words
         for option in found.params:
@@ -48,6 +52,25 @@ def public_names():
         for key, (annotation, _) in keys_of(table).items():
             yield (line := f"key {name}.{key}".replace(" .", " "))
             yield from (f"{line} = {word}" for word in _keywords(annotation))
+
+
+def keywords_behind_stars():
+    """What `**options` takes, which no signature shows."""
+    writers = {
+        "modflow": formats._keywords(formats.onto_model)
+        | formats._keywords(formats.new_simulations),
+        "geotiff": formats._keywords(formats.property_rasters),
+        "mesh": formats._keywords(formats.onto_mesh),
+    }
+    for name, keywords in writers.items():
+        yield from (f"python export {name} {keyword}" for keyword in keywords)
+    yield from (
+        f"python flow {name}" for name in inspect.signature(formats.ModelOptions).parameters
+    )
+    yield from (f"python draw {name}" for name in Choices.model_fields)
+    yield from (f"python draw figure = {name}" for name in FIGURES)
+    yield from (f"python draw show = {name}" for name in SHOWN)
+    yield from (f"python draw at = {name}" for name in LEVELS)
 
 
 def test_the_public_names_are_the_pinned_ones():

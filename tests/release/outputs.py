@@ -78,6 +78,11 @@ def _content(path):
         yield from (f"column {name}" for name in header)
     elif path.suffix == ".json":
         yield from (f"key {key}" for key in _keys(json.loads(path.read_text(encoding="utf-8"))))
+    elif path.suffix == ".nc":  # which is also what to_xarray gives
+        import xarray
+
+        with xarray.open_dataset(path) as cube:
+            yield from (f"variable {name} {one.dims}" for name, one in cube.variables.items())
     elif path.suffix == ".gpkg":
         for layer, _ in pyogrio.list_layers(path):
             for name in pyogrio.read_info(path, layer=layer)["fields"]:
