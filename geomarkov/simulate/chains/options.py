@@ -19,7 +19,22 @@ from geomarkov.simulate.given_options import (
 
 
 @dataclass(frozen=True)
-class CoupledOptions:
+class _ChainOptions:
+    keep_proportions: bool = option(True, KEEP_PROPORTIONS)
+    keep_lengths: bool = option(True, KEEP_LENGTHS)
+    matrices: dict[AxisName, NamedMatrix] = option(
+        {},
+        "Transition matrices for strike, dip or vertical (downward in cmc, upward in mcrf), in "
+        "place of the model's.",
+    )
+    matrix_lags: dict[AxisName, float] = option({}, MATRIX_LAGS)
+
+    def __post_init__(self) -> None:
+        check_lags(self.matrices, self.matrix_lags)
+
+
+@dataclass(frozen=True)
+class CoupledOptions(_ChainOptions):
     """Coupled Markov chains."""
 
     path: Literal["alternate", "forward", "backward", "forward-backward"] = option(
@@ -27,12 +42,6 @@ class CoupledOptions:
         'How rows are filled: "forward", "backward", "forward-backward" (from both ends), or '
         '"alternate" (forward and backward, row by row).',
     )
-    keep_proportions: bool = option(True, KEEP_PROPORTIONS)
-    keep_lengths: bool = option(True, KEEP_LENGTHS)
-    matrices: dict[AxisName, NamedMatrix] = option(
-        {}, "Transition matrices for strike, dip or vertical (downward), in place of the model's."
-    )
-    matrix_lags: dict[AxisName, float] = option({}, MATRIX_LAGS)
     diagonal: float | None = option(
         None, "Horizontal matrices have this on the diagonal, and share the rest equally."
     )
@@ -50,14 +59,14 @@ class CoupledOptions:
     )
 
     def __post_init__(self) -> None:
-        check_lags(self.matrices, self.matrix_lags)
+        super().__post_init__()
         require_positive("walther", self.walther)
         require(self.diagonal is None or 0 < self.diagonal < 1, "diagonal must lie between 0 and 1")
         require(None in (self.diagonal, self.walther), "give either diagonal or walther, not both")
 
 
 @dataclass(frozen=True)
-class SingleOptions:
+class SingleOptions(_ChainOptions):
     """The Markov chain random field."""
 
     path: Literal["random", "alternate", "middle", "forward"] = option(
@@ -65,12 +74,3 @@ class SingleOptions:
         'The order of the cells: "random", or row by row with "alternate" advancing, "middle" '
         'insertion or one way "forward".',
     )
-    keep_proportions: bool = option(True, KEEP_PROPORTIONS)
-    keep_lengths: bool = option(True, KEEP_LENGTHS)
-    matrices: dict[AxisName, NamedMatrix] = option(
-        {}, "Transition matrices for strike, dip or vertical (upward), in place of the model's."
-    )
-    matrix_lags: dict[AxisName, float] = option({}, MATRIX_LAGS)
-
-    def __post_init__(self) -> None:
-        check_lags(self.matrices, self.matrix_lags)
