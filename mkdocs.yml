@@ -13,9 +13,10 @@ theme:
   features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
 
 extra_css: [site.css]
+extra_javascript: [site.js]
 
 markdown_extensions:
-  - pymdownx.highlight
+  - pymdownx.highlight: { line_spans: line }
   - pymdownx.superfences
   - toc: { permalink: true }
 

@@ -20,5 +20,6 @@ def on_page_markdown(markdown, **_):
 
 
 def on_page_content(html, **_):
+    html = re.sub(r"(?<=>)--[a-z][\w-]*", r'<span class="option">\g<0></span>', html)
     # GitHub needs a bar escaped in a table's code, and MkDocs would show the backslash.
     return html.replace("\\|", "|")

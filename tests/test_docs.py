@@ -46,6 +46,8 @@ def as_a_quick_test(readme):
 def test_the_examples_run(page, workshop, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(workshop, tmp_path / "work"))
     text = page.read_text(encoding="utf-8")
+    if page.name == "running.md":  # it makes the reader's `out`
+        shutil.rmtree("out")
     if "geomarkov flow " in "".join(block for _, _, block in BLOCK.findall(text)):
         monkeypatch.setenv("PATH", str(program("mf6").parent), prepend=os.pathsep)
     run_examples(as_a_quick_test(text) if page.name == "README.md" else text, page.name)
