@@ -43,7 +43,7 @@ def as_a_quick_test(readme):
 
 @each_page
 @pytest.mark.filterwarnings("ignore::UserWarning")
-def test_the_examples_run(page, workshop, tmp_path, monkeypatch):
+def test_the_examples_run(page, workshop, tmp_path, monkeypatch, draft):
     monkeypatch.chdir(shutil.copytree(workshop, tmp_path / "work"))
     text = page.read_text(encoding="utf-8")
     if page.name == "running.md":  # it makes the reader's `out`

@@ -30,6 +30,7 @@ from tests.sample import command
 RELEASE = Path(__file__).parent / "release"
 STORED = RELEASE / "format_1"
 ROOT = RELEASE.parent.parent
+pytestmark = pytest.mark.usefixtures("draft")
 
 
 def public_names():

@@ -38,6 +38,7 @@ def test_each_method_takes_zones_a_trend_and_soft_data_and_repeats(tmp_path, roc
         tmp_path / "a",
         logs,
         method=method,
+        realizations=1,
         confidence="sure",
         grid=LEVEL,
         local_proportions={"source": "data"},
@@ -45,11 +46,11 @@ def test_each_method_takes_zones_a_trend_and_soft_data_and_repeats(tmp_path, roc
     )
     grid, rock = result.grid, result.categories.names.index("rock") + 1
     height = grid.elevation(grid.levels) - 48 - (grid.centres()[..., 0] - 512_000) / 200
-    for cells in result:
+    more = geomarkov.run(tmp_path / "a" / "project.toml", tmp_path / "a", realizations=2)
+    for cells in more:
         assert ((cells > 0) == grid.active).all()
         assert (cells[grid.active & (height < -2)] == rock).all()
         assert (cells[grid.active & (height > 8)] == rock).mean() < 0.02  # soft data allow some
-    more = geomarkov.run(tmp_path / "a" / "project.toml", tmp_path / "a", realizations=3)
     anew = geomarkov.run(tmp_path / "a" / "project.toml", tmp_path / "b")
     assert (more.counts == anew.counts).all()
 

@@ -110,5 +110,4 @@ def test_a_result_with_units_has_their_models_and_no_other(result):
     assert {name: list(one.categories) for name, one in result.models.items()} == {
         "alluvium": ALLUVIUM
     }
-    with pytest.raises(geomarkov.InputError, match="result.models"):
-        _ = result.model
+    assert list(result.model.categories) == ALLUVIUM

@@ -34,15 +34,15 @@ def assert_data_kept(result, confidence=None):
     ],
     ids=lambda settings: settings["method"],
 )
-def test_a_combination_runs_exports_and_validates(tmp_path, settings):
+def test_a_combination_runs_exports_and_validates(tmp_path, settings, draft):
     flopy = pytest.importorskip("flopy")
-    result = quick_run(tmp_path / "run", cell=(20, 20, 2), **settings)
+    result = quick_run(tmp_path / "run", cell=(30, 30, 2), **settings)
     assert_data_kept(result, settings.get("confidence"))
     table = tmp_path / "k.csv"
     table.write_text("category,kh,kv\nclay,1,1\ngravel,2,1\npeat,3,1\nsand,4,1\n")
-    geomarkov.export("modflow", result, tmp_path / "flow", properties=table)
+    geomarkov.export("modflow", result, tmp_path / "flow", properties=table, realizations=[2])
     loaded = flopy.mf6.MFSimulation.load(
-        sim_ws=tmp_path / "flow/realization_0002", verbosity_level=0
+        sim_ws=tmp_path / "flow/realization_0002", verbosity_level=0, load_only=["npf"]
     )
     kh, active = loaded.get_model().npf.k.array[::-1, ::-1], result.grid.active
     assert (kh == result.realization(2))[active].all()

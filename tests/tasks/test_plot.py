@@ -38,7 +38,7 @@ def colours_of(figure, panel=0):
     return np.array([["#" + pixel.tobytes().hex() for pixel in row] for row in pixels])
 
 
-def test_with_no_figure_named_all_are_drawn(run, tmp_path):
+def test_with_no_figure_named_all_are_drawn(run, tmp_path, draft):
     assert plot(run.folder, "-o", tmp_path, "--format", "svg").exit_code == 0
     assert {path.name.removesuffix(".svg") for path in tmp_path.iterdir()} == {
         *("site", "logs", "proportions", "slices", "section_A", "section_B", "cutaway", "exploded"),

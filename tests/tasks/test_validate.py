@@ -159,7 +159,7 @@ def test_folds_and_baselines_give_the_published_figures_of_kaitak(shared):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-def test_a_unit_s_given_model_is_said_to_flatter_the_scores(tmp_path):
+def test_a_unit_s_given_model_is_said_to_flatter_the_scores(tmp_path, draft):
     own = {"categories": ["clay", "sand", "gravel", "peat"]}
     own["model"] = {"vertical": {"mean_length": {"sand": 2}}}
     units = {"alluvium": own, "floor": {"categories": ["till", "bedrock"]}}

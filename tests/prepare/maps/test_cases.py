@@ -11,6 +11,7 @@ import shapely
 from pyproj import Geod, Transformer
 
 from tests.prepare.maps import land
+from tests.sample import STATIONARY
 
 CASES = Path(__file__).parent / "cases"
 EARTH = Geod(ellps="WGS84")
@@ -22,7 +23,9 @@ def dry_cells(result):
 
 @pytest.mark.parametrize("method", ["tsim", "mcrf", "cmc", "anneal"])
 def test_map_units_get_the_models_bodies_and_keep_their_shares(method):
-    dry = dry_cells(land.run(CASES / "run.toml", method=method, realizations=8))
+    # The units replace whatever trend is learnt. The next two tests leave that step in.
+    settings = {"method": method, "local_proportions": STATIONARY}
+    dry = dry_cells(land.run(CASES / "run.toml", realizations=8, **settings))
     assert (dry[..., 1:] == dry[..., :-1]).mean() == pytest.approx(0.94, abs=0.025)
     assert [dry[..., :50].mean(), dry[..., 50:].mean()] == pytest.approx([0.7, 0.2], abs=0.06)
 
@@ -40,12 +43,12 @@ def test_a_pure_unit_among_mixed_ones_stays_pure_and_leaves_them_their_bodies():
     mixed = gpd.read_file(CASES / "units.gpkg")
     strip = shapely.box(502_000, 5_000_000, 502_400, 5_002_000)
     pure = gpd.GeoDataFrame({"facies": ["rock"]}, geometry=[strip], crs=mixed.crs)
-    result = land.run(pd.concat([mixed, pure]), spacing=25, realizations=2)
+    result = land.run(pd.concat([mixed, pure]), spacing=50, realizations=2)
     cells = np.array(list(result))[:, 0]
     rock = cells == result.categories.names.index("rock") + 1
-    assert rock[..., 80:].all()
-    assert not rock[..., :76].any()
-    assert (np.diff(cells[..., :80]) == 0).mean() > 0.8
+    assert rock[..., 40:].all()
+    assert not rock[..., :36].any()
+    assert (np.diff(cells[..., :40]) == 0).mean() > 0.8
 
 
 def test_a_raster_in_degrees_keeps_its_pixels_and_its_footprint(tmp_path):

@@ -124,7 +124,7 @@ def test_the_report_draws_the_prior_map_and_the_changes(updated):
         np.testing.assert_array_equal(np.array(drawn)[::-1], codes)
 
 
-def test_validation_gives_the_project_no_credit_for_what_the_prior_map_knew(site):
+def test_validation_gives_the_project_no_credit_for_what_the_prior_map_knew(site, draft):
     old = site / "old.tif"
     settings = {"prior_map": old, "like": old, "realizations": 1, "workers": 1}
     with pytest.warns(UserWarning):
