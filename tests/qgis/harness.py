@@ -14,7 +14,8 @@ import rasterio
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = "geomarkov_qgis"
 TINY = {"REALIZATIONS": 3, "SEED": 7, "CELL": "25,25,1", "AZIMUTH": 30, "WORKERS": 1}
-# With no news feed and no search for updates, QGIS stays off the network.
+# With no news feed and no search for updates, QGIS stays off the network. Without
+# the other plugins it starts sooner.
 SETTINGS = r"""[core]
 NewsFeed\httpsfeedqgisorg\disabled=true
 [app]
@@ -24,6 +25,12 @@ news-feed\items\httpsfeedqgisorg\disabled=true
 automatically-check-for-updates=false
 [fonts]
 downloadMissingFonts=false
+[PythonPlugins]
+MetaSearch=false
+db_manager=false
+grassprovider=false
+otbprovider=false
+sagaprovider=false
 """
 
 

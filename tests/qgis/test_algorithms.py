@@ -31,7 +31,7 @@ def test_source_folder_loads_under_any_name_and_every_algorithm_is_run_here(tmp_
     qgis = Qgis(tmp_path)
     shutil.copytree(ROOT / "qgis_plugin", qgis.profile / "python" / "plugins" / "any-name")
     with (qgis.profile / "QGIS" / "QGIS3.ini").open("a") as settings:
-        settings.write("[PythonPlugins]\nany-name=true\n")
+        settings.write("any-name=true\n")
     listed = json.loads(qgis.process("list", "--json").stdout)["providers"]["geomarkov"]
     tested = re.findall(r'qgis\.run\(\s*"(\w+)"', Path(__file__).read_text(encoding="utf-8"))
     assert set(listed["algorithms"]) == {f"geomarkov:{name}" for name in tested}

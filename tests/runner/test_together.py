@@ -47,7 +47,8 @@ def test_a_combination_runs_exports_and_validates(tmp_path, settings, draft):
     kh, active = loaded.get_model().npf.k.array[::-1, ::-1], result.grid.active
     assert (kh == result.realization(2))[active].all()
     assert len(geomarkov.suggest(result, count=2)) == 2
-    scores = geomarkov.validate(tmp_path / "run" / "project.toml", folds=2, realizations=8).scores
+    quick = {"folds": 2, "realizations": 8, "draw_models": False}
+    scores = geomarkov.validate(tmp_path / "run" / "project.toml", **quick).scores
     # Sampling n realizations adds an nth to the score of a well calibrated model.
     assert 0.1 < scores.brier.iloc[0] / (1 + 1 / 8) < scores.brier["proportions"]
 
@@ -62,7 +63,7 @@ def test_a_combination_runs_exports_and_validates(tmp_path, settings, draft):
     ],
     ids=lambda settings: settings["method"],
 )
-def test_a_section_takes_them_too_and_resumes(tmp_path, settings):
+def test_a_section_takes_them_too_and_resumes(tmp_path, settings, draft):
     keys = {"width": 80, "cell": (10, 1), "realizations": 2, "local_proportions": STATIONARY}
     first = geomarkov.section(LOGS, LINE, tmp_path, **(keys | settings)).realization(2)
     more = geomarkov.run(tmp_path / "project.toml", tmp_path, realizations=3)

@@ -21,7 +21,7 @@ from geomarkov.data.samples import Samples
 from geomarkov.data.site import Site
 from geomarkov.ensemble.areas import Z90
 from geomarkov.prepare.maps.prior import PriorMap
-from geomarkov.prepare.steps import lay_out, prepare
+from geomarkov.prepare.steps import lay_out
 from geomarkov.project.file import open_project
 from geomarkov.project.local import LocalSettings
 from geomarkov.project.maps import PriorMapSettings
@@ -203,13 +203,12 @@ def test_the_pixels_axes_are_not_taken_for_those_of_the_bodies(tmp_path, key, st
     land.samples(codes, PIXELS).to_file(tmp_path / "samples.gpkg")
     old = land.save(tmp_path / "old.tif", land.spoilt(codes, 0.3))
     given = {"prior_map": old} if key == "prior_map" else {"grid": {"like": old}}
-    plan = prepare(open_project(tmp_path / "samples.gpkg", given), Notes())
-    across, along = plan.problem.model.mean_lengths[:2]
-    assert plan.problem.grid.frame.azimuth == 0
+    laid = lay_out(open_project(tmp_path / "samples.gpkg", given), Notes())
+    assert laid.grid.frame.azimuth == 0
     if stretched:
-        assert plan.project.orientation.azimuth == pytest.approx(45, abs=10)
+        assert laid.project.orientation.azimuth == pytest.approx(45, abs=10)
     else:
-        np.testing.assert_allclose(across, along)
+        assert laid.azimuth is None  # so the fit makes them round
 
 
 @pytest.mark.parametrize(
