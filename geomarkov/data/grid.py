@@ -129,6 +129,12 @@ class Grid:
             elevation = elevation / self.stretch.ravel()[column]
         return elevation
 
+    def elevation_at(self, column: IntArray, up: FloatArray) -> FloatArray:
+        """The inverse of `up_at`."""
+        if self.stretch is not None:
+            up = up * self.stretch.ravel()[column]
+        return up if self.datum is None else up + self.datum.ravel()[column]
+
     def cell_at(self, points: FloatArray) -> IntArray:
         """Flat index of the cell at each (easting, northing, elevation); -1 outside the box."""
         column = self.column_at(points)

@@ -7,24 +7,24 @@ ones cut the others.
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property
-from itertools import product
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import cho_solve, solve_triangular
 from scipy.spatial.distance import cdist
-from scipy.special import boxcox1p, inv_boxcox1p, log_ndtr, logsumexp
+from scipy.special import boxcox1p, expit, inv_boxcox1p
 
 from geomarkov.data.frame import Frame
 from geomarkov.data.types import FloatArray
 from geomarkov.model.bounded import redraw
 
-POWERS = (1.0, 0.5, 0.0)  # 0 is the logarithm
-LENGTHS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0)  # in hole spacings
-SHORT_SHARES = (0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9)
 BEYOND_THICKEST = 1.1  # how far a skewed thickness may exceed the greatest that a hole shows
-MOST_HOLES = 500  # that the fit looks at; all of them condition the surfaces
-ROUNDS, SETTLING, SWEEPS = 60, 20, 3
+MOST_HOLES = 300  # that the fit looks at; all of them condition the surfaces
+SETTLING, DRAWS, ROUNDS_A_DRAW, SWEEPS = 60, 10, 15, 3  # of the sampler
+# Wide normal priors: of the logarithm of the length in hole spacings, the logit of the short share,
+# and half the logarithm of the ratio, as a vector at twice the azimuth.
+USUAL, DOUBT = (1.2, -1.5), np.array([1.0, 1.5, 0.35, 0.35])
 
 
 class Roughness(NamedTuple):
@@ -88,109 +88,127 @@ class Logged:
         return np.stack([np.ones_like(top), ground - usual[0], ground - top - usual[1]], axis=-1)
 
 
-@dataclass(frozen=True, eq=False)
-class ThicknessModel:
-    logged: Logged
+class ThicknessModel(NamedTuple):
     roughness: Roughness
-    coefficients: FloatArray  # (draws, 3), from what the holes leave open
-    spreads: FloatArray  # (draws,): standard deviation of the field
+    coefficients: FloatArray  # of `Logged.terms`
+    spread: float  # standard deviation of the field
 
 
-def choose_roughness(
-    logged: Logged, spacing: float, grains: list[tuple[float, float]], given: dict[str, float]
-) -> Roughness:
-    """Of those with the `given` fields, the one that best predicts each hole from the others."""
-    shapes = [
-        Roughness(1.0, float(f"{length * spacing:.3g}"), 0.0, *grain)._replace(**given)
-        for length, grain in product(LENGTHS, grains)
-    ]
-    shares = [given["short_share"]] if "short_share" in given else SHORT_SHARES
-    sampler = _Sampler(logged, list(dict.fromkeys(shapes)), np.array(shares))
-    powers = [given["power"]] if "power" in given else POWERS[: 1 if logged.level else None]
-    return max((sampler.run(power) for power in powers), key=lambda one: one[0])[1].roughness
+def fit_thickness(
+    logged: Logged, spacing: float, grain: tuple[float, float], given: dict[str, float]
+) -> list[ThicknessModel]:
+    """Models drawn from what the holes leave open. The `given` fields of the roughness are fixed.
 
-
-def fit_thickness(logged: Logged, roughness: Roughness) -> ThicknessModel:
-    sampler = _Sampler(logged, [roughness], np.array([roughness.short_share]))
-    return sampler.run(roughness.power, rounds=3 * ROUNDS)[1]
+    `grain` is the site's azimuth and ratio, which the surface is expected to share in part.
+    """
+    angle = np.radians(2 * grain[0])
+    usual = np.append(USUAL, np.log(grain[1]) / 2 * np.array([np.sin(angle), np.cos(angle)]))
+    sampler = _Sampler(logged, spacing, usual, ({"power": 1.0} if logged.level else {}) | given)
+    models = [sampler.step() for _ in range(SETTLING + DRAWS * ROUNDS_A_DRAW)]
+    return models[:SETTLING:-ROUNDS_A_DRAW]
 
 
 class _Sampler:
-    """Draws in turn the unseen thicknesses, the coefficients and the covariance."""
+    """Draws in turn the coefficients, the covariance, the power and the unseen thicknesses."""
 
-    def __init__(self, logged: Logged, shapes: list[Roughness], shares: FloatArray) -> None:
-        self.logged, self.shapes, self.shares = logged, shapes, shares
+    def __init__(
+        self, logged: Logged, spacing: float, usual: FloatArray, given: dict[str, float]
+    ) -> None:
+        self.logged, self.spacing, self.usual, self.given = logged, spacing, usual, given
+        self.random = np.random.default_rng(0)
         telling = np.flatnonzero((logged.least > 0) | np.isfinite(logged.most))
-        self.rows = np.sort(np.random.default_rng(0).permutation(telling)[:MOST_HOLES])
-        position = logged.position[self.rows] - logged.position[0]
-        places = [shape.reduced(position) for shape in shapes]
-        values, vectors = zip(*(np.linalg.eigh(np.exp(-cdist(p, p))) for p in places), strict=True)
-        self.vectors = np.array(vectors)
-        # [shape, short share, mode]
-        self.variances = np.array(values)[:, None] * (1 - shares[:, None]) + shares[:, None] + 1e-6
-        self.precision = cache(self._precision)
+        rows = np.sort(self.random.permutation(telling)[:MOST_HOLES])
+        self.position = logged.position[rows] - logged.position[0]
+        self.least, self.most = logged.least[rows], logged.most[rows]
+        self.terms = logged.terms(logged.ground, logged.top)[rows]
+        self.shape, self.power = usual, given.get("power", 0.5)
+        self.root = self._root(self.shape)
+        self.precision = cho_solve((self.root, True), np.eye(len(rows)))
+        self.scores = logged.score(self.least, self.power)
+        self.spread = self._standard(self.power)[1]
 
-    def _precision(self, shape: int, share: int) -> FloatArray:
-        return self.vectors[shape] / self.variances[shape, share] @ self.vectors[shape].T
+    def _roughness(self, shape: FloatArray) -> Roughness:
+        length, share = self.spacing * np.exp(shape[0]), expit(shape[1])
+        azimuth, ratio = (
+            np.degrees(np.arctan2(*shape[2:])) / 2 % 180,
+            np.exp(2 * np.hypot(*shape[2:])),
+        )
+        return Roughness(self.power, length, share, azimuth, ratio)._replace(**self.given)
 
-    def run(self, power: float, rounds: int = ROUNDS) -> tuple[float, ThicknessModel]:
-        """Also the log likelihood of the holes, each held out in turn."""
-        logged, random = self.logged, np.random.default_rng(0)
-        low, high = (end[self.rows] for end in logged.bounds(logged.least, logged.most, power))
-        terms = logged.terms(logged.ground, logged.top)[self.rows]
-        scores = np.where(np.isfinite(low), low, np.minimum(high, 0.0))
-        scale = max(float(scores.std()), 0.1)
-        # Vague priors on the scale of the data keep a unit that few holes pass within reason.
-        centre = np.array([scores.mean(), 0.0, 0.0])
-        firmness = np.append(0.25, terms[:, 1:].var(axis=0) + 1e-9 / scale**2) / scale**2
-        firmness[1:] = np.where(terms[:, 1:].std(axis=0) > 1e-6, firmness[1:], 1e12)
-        if logged.level:
-            centre[1:], firmness[1:] = np.array([4, -4]) / logged.typical, 1e12
-        sizes = np.log(self.variances).sum(axis=-1)
-        choice, spread = (0, len(self.shares) - 1), scale
-        coefficients, spreads, chances, held_out = [], [], [], []
-        for _ in range(rounds):
-            precision = self.precision(*choice)
-            weighed = terms.T @ precision / spread**2
-            covariance = np.linalg.inv(weighed @ terms + np.diag(firmness))
-            drawn = covariance @ (weighed @ scores + firmness * centre)
-            drawn += np.linalg.cholesky(covariance) @ random.standard_normal(3)
-            mean = terms @ drawn
+    def _root(self, shape: FloatArray) -> FloatArray:
+        rough = self._roughness(shape)
+        places = rough.reduced(self.position)
+        covariance = (1 - rough.short_share) * np.exp(-cdist(places, places))
+        np.fill_diagonal(covariance, 1 + 1e-6)
+        return np.linalg.cholesky(covariance)
 
-            modes = (scores - mean) @ self.vectors
-            squares = (modes[:, None] ** 2 / self.variances).sum(axis=-1) + scale**2 / 10
-            chance = -(sizes + (len(scores) + 1) * np.log(squares)) / 2
-            chance = np.exp(chance - logsumexp(chance))
-            choice = divmod(int(random.choice(chance.size, p=chance.ravel())), len(self.shares))
-            spread = float(np.sqrt(squares[choice] / random.chisquare(len(scores) + 1)))
+    def _standard(self, power: float) -> tuple[float, float]:
+        scores = self.logged.score(self.least, power)
+        return float(scores.mean()), max(float(scores.std()), 0.1)
 
-            field, under, over = ((one - mean) / spread for one in (scores, low, high))
-            redraw(field, under, over, self.precision(*choice), SWEEPS, random)
-            scores = mean + spread * field
-            coefficients.append(drawn)
-            spreads.append(spread)
-            chances.append(chance)
-            held_out.append(_held_out(field, under, over, self.precision(*choice), spread))
+    def step(self) -> ThicknessModel:
+        if "power" not in self.given:
+            self._draw_power(self.terms @ self._coefficients())
+        coefficients = self._coefficients()
+        mean = self.terms @ coefficients
+        self._draw_covariance(self.scores - mean)
+        ends = self.logged.bounds(self.least, self.most, self.power)
+        field, low, high = ((one - mean) / self.spread for one in (self.scores, *ends))
+        redraw(field, low, high, self.precision, SWEEPS, self.random)
+        self.scores = mean + self.spread * field
+        return ThicknessModel(self._roughness(self.shape), coefficients, self.spread)
 
-        # The mean of 1 / likelihood over such draws is 1 / likelihood without the hole.
-        likelihood = -logsumexp(-np.array(held_out[SETTLING:]), axis=0).sum()
-        seen, step = logged.least[self.rows][low == high], 1e-6 * logged.typical
-        likelihood += np.log((logged.score(seen + step, power) - low[low == high]) / step).sum()
-        chance = np.mean(chances[SETTLING:], axis=0)
-        shape = int(chance.sum(axis=1).argmax())
-        share = round(float(np.average(self.shares, weights=chance[shape])), 3)
-        roughness = self.shapes[shape]._replace(power=power, short_share=share)
-        kept = np.array(coefficients[SETTLING:]), np.array(spreads[SETTLING:])
-        return float(likelihood), ThicknessModel(logged, roughness, *kept)
+    def _coefficients(self) -> FloatArray:
+        """Vague priors on the scale of the data keep a unit that few holes pass within reason."""
+        centre, variances = np.zeros(3), self.terms.var(axis=0)
+        centre[0], scale = self._standard(self.power)
+        firmness = np.append(0.25, variances[1:]) / scale**2
+        firmness[1:][variances[1:] < 1e-12] = 1e12
+        if self.logged.level:
+            centre[1:], firmness[1:] = np.array([4, -4]) / self.logged.typical, 1e12
+        weighed = self.terms.T @ self.precision / self.spread**2
+        covariance = np.linalg.inv(weighed @ self.terms + np.diag(firmness))
+        noise = np.linalg.cholesky(covariance) @ self.random.standard_normal(len(centre))
+        return covariance @ (weighed @ self.scores + firmness * centre) + noise
 
+    def _draw_covariance(self, field: FloatArray) -> None:
+        count, least = len(field) + 1, self._standard(self.power)[1] ** 2 / 10
 
-def _held_out(
-    field: FloatArray, low: FloatArray, high: FloatArray, precision: FloatArray, spread: float
-) -> FloatArray:
-    """The log likelihood of what each hole shows, given the field at the others."""
-    error = 1 / np.sqrt(np.diag(precision))
-    mean = field - precision @ field * error**2
-    low, high = (low - mean) / error, (high - mean) / error
-    exact = -(((field - mean) / error) ** 2) / 2 - np.log(error * spread)
-    # Of two bounds, the one that says more.
-    return np.where(low == high, exact, log_ndtr(np.minimum(high, -low)))
+        def judged(shape: FloatArray, root: FloatArray) -> tuple[float, float]:
+            whitened = solve_triangular(root, field, lower=True, check_finite=False)
+            squares, prior = (
+                whitened @ whitened + least,
+                (((shape - self.usual) / DOUBT) ** 2).sum(),
+            )
+            return -np.log(np.diag(root)).sum() - (count * np.log(squares) + prior) / 2, squares
+
+        (chance, squares), before = judged(self.shape, self.root), self.root
+        for pair in np.repeat(np.eye(2), 2, axis=1):
+            jump = DOUBT * pair * min(np.sqrt(30 / count), 1) * self.random.standard_normal(4)
+            root = self._root(self.shape + jump)
+            new = judged(self.shape + jump, root)
+            if new[0] - chance > -self.random.exponential():
+                self.shape, self.root, (chance, squares) = self.shape + jump, root, new
+        if self.root is not before:
+            self.precision = cho_solve((self.root, True), np.eye(len(field)), check_finite=False)
+        self.spread = float(np.sqrt(squares / self.random.chisquare(count)))
+
+    def _draw_power(self, mean: FloatArray) -> None:
+        """The thicknesses stay, and so do the mean and spread in standard units."""
+        there = self.scores > 0
+        base, scale = self._standard(self.power)
+        thickness = inv_boxcox1p(self.scores[there], self.power)
+
+        def judged(power: float) -> tuple[float, FloatArray, float]:
+            new_base, new_scale = self._standard(power)
+            scores, stretch = self.scores.copy(), new_scale / scale
+            scores[there] = boxcox1p(thickness, power)
+            field = ((scores - new_base) / stretch + base - mean) / self.spread
+            slopes = (power - 1) * np.log1p(thickness).sum() - len(field) * np.log(stretch)
+            return slopes - field @ self.precision @ field / 2, scores, stretch
+
+        power = self.power + self.random.standard_normal() * 2 / np.sqrt(len(mean))
+        if 0 <= power < 1:
+            chance, scores, stretch = judged(power)
+            if chance - judged(self.power)[0] > -self.random.exponential():
+                self.power, self.scores, self.spread = power, scores, self.spread * stretch

@@ -26,7 +26,7 @@ class StratigraphySettings(ProjectTable):
 
 
 class RoughnessSettings(ProjectTable):
-    """How a unit's thickness varies. Whatever is left out is fitted to the logs."""
+    """How a unit's thickness varies. What is left out is drawn from what the logs allow."""
 
     power: float | None = Field(
         None, ge=0, le=1, description="The power of thickness that is Gaussian; 0 is the logarithm."

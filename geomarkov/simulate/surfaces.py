@@ -9,12 +9,14 @@ from scipy.fft import irfft2, next_fast_len, rfft2
 from geomarkov.data.grid import Grid
 from geomarkov.data.types import FloatArray, IntArray, ShareArray
 from geomarkov.model.bounded import redraw
-from geomarkov.model.thickness import Logged, ThicknessModel
+from geomarkov.model.thickness import Logged, Roughness, ThicknessModel
 from geomarkov.simulate.streams import generator
 
-# The scale of the short-range variation, in hole spacings: it has died out at the next hole.
-SHORT_SCALE = 0.25
+# Logs say nothing of a surface over distances far below their spacing, so it is taken to be smooth
+# there. In hole spacings: the short-range variation has died out at the next hole.
+SMOOTH_WITHIN = 0.55
 MOST_COLUMNS = 4_000  # with holes, whose covariance matrix is inverted
+MOST_PAIRS = 20_000_000  # of holes, over all the models of one surface
 KEPT_VALUES = 25_000_000
 GIBBS_WORK = 1e7  # multiplications for one surface, which make 10 to 100 sweeps
 
@@ -37,31 +39,49 @@ def pooled(place: IntArray, low: FloatArray, high: FloatArray) -> tuple[FloatArr
     return np.clip(needed, lowest, highest), highest
 
 
+def _covariance(
+    rough: Roughness, grid: Grid, spacing: float, lattice: tuple[int, int]
+) -> tuple[FloatArray, FloatArray]:
+    """At each offset on the lattice: that of the smooth surface, and that fitted to the holes."""
+    dip, strike = (np.fft.fftfreq(size, 1 / size) for size in lattice)
+    offsets = np.stack(np.meshgrid(strike, dip), axis=-1) * grid.cell[:2]
+    long = np.hypot(*rough.reduced(offsets @ grid.frame.axes).transpose(2, 0, 1))
+    within, share = max(SMOOTH_WITHIN * spacing, 2 * max(grid.cell[:2])), 1 - rough.short_share
+    smooth = share * np.exp(-np.hypot(long, within / 2 / rough.length))
+    smooth += (1 - smooth[0, 0]) * np.exp(-(offsets**2).sum(axis=-1) / within**2)
+    return smooth, share * np.exp(-long)
+
+
 @dataclass(frozen=True, eq=False)
 class ThicknessField:
     """A thickness model on a periodic lattice that holds the grid and the holes near it."""
 
+    logged: Logged
     model: ThicknessModel
     lattice: tuple[int, int]
-    spectrum: FloatArray
+    spectrum: ShareArray
     nodes: tuple[IntArray, IntArray]  # that have holes
     precision: FloatArray
-    terms: FloatArray
     low: FloatArray
     high: FloatArray
     start: FloatArray  # scores within the bounds, from which each realization moves on
 
     @classmethod
     def on(
-        cls, model: ThicknessModel, grid: Grid, spacing: float, mapped: Logged | None = None
+        cls,
+        logged: Logged,
+        model: ThicknessModel,
+        grid: Grid,
+        spacing: float,
+        mapped: Logged | None = None,
     ) -> Self:
         """`mapped` has further places at which the thickness is bounded."""
-        seen = [model.logged] if mapped is None else [model.logged, mapped]
+        seen = [logged] if mapped is None else [logged, mapped]
         position, ground, top, least, most = (
             np.concatenate([getattr(one, key) for one in seen])
             for key in ("position", "ground", "top", "least", "most")
         )
-        logged, rough, shape = model.logged, model.roughness, np.array(grid.shape[1:])
+        rough, shape = model.roughness, np.array(grid.shape[1:])
         index = np.floor(grid.frame.to_frame(position) / grid.cell[:2]).astype(int)[:, ::-1]
         column = grid.column_at(position)
         index[column >= 0] = np.column_stack(np.divmod(column[column >= 0], shape[1]))
@@ -69,13 +89,7 @@ class ThicknessField:
         span = np.ptp(np.vstack([index[near], [0, 0], shape - 1]), axis=0)
         rows, columns = (next_fast_len(int(2 * size + 1), real=True) for size in span)
 
-        dip, strike = (np.fft.fftfreq(size, 1 / size) for size in (rows, columns))
-        offsets = np.stack(np.meshgrid(strike, dip), axis=-1) * grid.cell[:2]
-        long = np.linalg.norm(rough.reduced(offsets @ grid.frame.axes), axis=-1)
-        # Smooth from cell to cell, since white noise would be spikes and not a surface.
-        short = np.linalg.norm(offsets, axis=-1) / max(SHORT_SCALE * spacing, *grid.cell[:2])
-        covariance = (1 - rough.short_share) * np.exp(-long)
-        covariance += rough.short_share * (1 + short) * np.exp(-short)
+        covariance, fitted = _covariance(rough, grid, spacing, (rows, columns))
         spectrum = np.maximum(rfft2(covariance).real, 1e-6)
         covariance = irfft2(spectrum, (rows, columns))
 
@@ -85,35 +99,44 @@ class ThicknessField:
         low, high = (one[near] for one in logged.bounds(least, most, rough.power))
         low, high = (one[kept] for one in pooled(place, low, high)) if len(near) else (low, high)
         y, x = np.divmod(flat[first[kept]], columns)
-        precision = np.linalg.inv(covariance[y[:, None] - y, x[:, None] - x])
-        terms = logged.terms(ground, top)[near[first[kept]]]
+        pairs = y[:, None] - y, x[:, None] - x
+        # Close holes may differ by more than a smooth surface can. That stays in their own columns.
+        excess = covariance - fitted
+        excess[0, 0] = 0
+        noise = excess[pairs].max(axis=1, initial=0)
+        precision = np.linalg.inv(covariance[pairs] + np.diag(noise))
 
-        mean, spread = terms @ model.coefficients.mean(axis=0), model.spreads.mean()
-        field, *ends = ((one - mean) / spread for one in (np.clip(mean, low, high), low, high))
-        redraw(field, *ends, precision, 300, np.random.default_rng(0))
-        start = mean + spread * field
-        return cls(model, (rows, columns), spectrum, (y, x), precision, terms, low, high, start)
+        mean = logged.terms(ground, top)[near[first[kept]]] @ model.coefficients
+        start, low, high = (
+            (one - mean) / model.spread for one in (np.clip(mean, low, high), low, high)
+        )
+        redraw(start, low, high, precision, 300, np.random.default_rng(0))
+        table = spectrum.astype(np.float32)
+        return cls(logged, model, (rows, columns), table, (y, x), precision, low, high, start)
 
     def draw(self, ground: FloatArray, top: FloatArray, random: np.random.Generator) -> FloatArray:
         """The thickness in each column, below this top."""
-        model, which = self.model, random.integers(len(self.model.spreads))
-        coefficients, spread = model.coefficients[which], model.spreads[which]
-        mean = self.terms @ coefficients
-        at_holes, *ends = ((one - mean) / spread for one in (self.start, self.low, self.high))
-        work = np.count_nonzero(self.low < self.high) * len(mean)
-        redraw(
-            at_holes, *ends, self.precision, int(np.clip(GIBBS_WORK / (work + 1), 10, 100)), random
-        )
+        model, at_holes = self.model, self.start.copy()
+        work = np.count_nonzero(self.low < self.high) * len(at_holes)
+        sweeps = int(np.clip(GIBBS_WORK / (work + 1), 10, 100))
+        redraw(at_holes, self.low, self.high, self.precision, sweeps, random)
 
-        spectrum = self.spectrum.astype(np.float32)
         noise = random.standard_normal(self.lattice, dtype=np.float32)
-        field = irfft2(rfft2(noise) * np.sqrt(spectrum), self.lattice)
+        field = irfft2(rfft2(noise) * np.sqrt(self.spectrum), self.lattice)
         weights = np.zeros_like(field)
         weights[self.nodes] = self.precision @ (at_holes - field[self.nodes])
-        field += irfft2(rfft2(weights) * spectrum, self.lattice)
-        scores = model.logged.terms(ground, top) @ coefficients
-        scores += spread * field[: ground.shape[0], : ground.shape[1]]
-        return model.logged.thickness(scores, model.roughness.power)
+        field += irfft2(rfft2(weights) * self.spectrum, self.lattice)
+        scores = self.logged.terms(ground, top) @ model.coefficients
+        scores += model.spread * field[: ground.shape[0], : ground.shape[1]]
+        return self.logged.thickness(scores, model.roughness.power)
+
+
+def fields_of(
+    logged: Logged, models: list[ThicknessModel], grid: Grid, spacing: float, mapped: Logged
+) -> list[ThicknessField]:
+    """Many holes leave the models little room to differ, so fewer of them will do."""
+    count = max(MOST_PAIRS // (len(logged.top) + len(mapped.top)) ** 2, 2)
+    return [ThicknessField.on(logged, one, grid, spacing, mapped) for one in models[:count]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +144,7 @@ class Strata:
     """The units' surfaces on a grid. Arrays are (bases, dip, strike) elevations."""
 
     grid: Grid  # with its ground
-    fields: tuple[ThicknessField | None, ...]  # None for a fixed base
+    fields: tuple[list[ThicknessField], ...]  # taken in turn; a fixed base has none
     lowest: FloatArray  # that each base may be; in a column with a hole, what the hole allows
     highest: FloatArray
     # The first draws are kept, since the maps of the units need them again.
@@ -138,12 +161,10 @@ class Strata:
         ground, random = self.grid.ground, generator(seed, "surfaces", number)
         assert ground is not None
         tops = [ground]
-        for thickness, lowest, highest in zip(self.fields, self.lowest, self.highest, strict=True):
-            base = (
-                highest
-                if thickness is None
-                else tops[-1] - thickness.draw(ground, tops[-1], random)
-            )
+        for fields, lowest, highest in zip(self.fields, self.lowest, self.highest, strict=True):
+            base = highest
+            if fields:
+                base = tops[-1] - fields[number % len(fields)].draw(ground, tops[-1], random)
             tops.append(np.minimum(np.clip(base, lowest, highest), tops[-1]))
         drawn = np.array(tops, dtype=np.float32)
         if number < self.most_kept:

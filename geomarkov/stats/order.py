@@ -48,14 +48,28 @@ def find_sequence(pairs: FloatArray) -> list[IntArray]:
         cut = int(np.argmax(support)) + 1
         return split(order[:cut]) + split(order[cut:])
 
-    return split(stacking_order(pairs))
+    groups: list[IntArray] = []
+    for group in split(stacking_order(pairs)):
+        # An order that holds between two large sets need not hold between their nearest parts.
+        while groups and _interfinger(pairs, groups[-1], group):
+            group = np.union1d(groups.pop(), group)
+        groups.append(group)
+    return groups
+
+
+def _amounts(pairs: FloatArray, upper: IntArray, lower: IntArray) -> FloatArray:
+    return pairs[:, upper][:, :, lower].sum(axis=(1, 2))
+
+
+def _interfinger(pairs: FloatArray, upper: IntArray, lower: IntArray) -> bool:
+    right, wrong = _amounts(pairs, upper, lower).sum(), _amounts(pairs, lower, upper).sum()
+    return bool(wrong > MOST_UPSIDE_DOWN * (right + wrong))
 
 
 def _support(pairs: FloatArray, upper: IntArray, lower: IntArray) -> float:
     """How well the order that the other places show foretells each place's, in standard errors."""
-    right = pairs[:, upper][:, :, lower].sum(axis=(1, 2))
-    wrong = pairs[:, lower][:, :, upper].sum(axis=(1, 2))
-    if not right.any() or wrong.sum() > MOST_UPSIDE_DOWN * (right + wrong).sum():
+    right, wrong = _amounts(pairs, upper, lower), _amounts(pairs, lower, upper)
+    if not right.any() or _interfinger(pairs, upper, lower):
         return 0.0
     votes = (right - wrong) / np.maximum(right + wrong, 1e-300)
     hits = votes * np.sign(votes.sum() - votes) * np.sign(votes.sum())

@@ -1,7 +1,6 @@
 """Runs of the sample's layered part: alluvium over a till that pinches out, over bedrock."""
 
 import pickle
-import tomllib
 
 import geopandas as gpd
 import numpy as np
@@ -198,11 +197,13 @@ def test_where_a_surface_map_shows_bedrock_the_units_above_are_absent(tmp_path):
     assert upside_down(result) == 0
 
 
-def test_below_an_erosive_base_a_surface_ignores_what_cuts_it(tmp_path):
+def test_an_erosive_base_changes_only_the_surfaces_below_it(tmp_path):
     units = UNITS | {"alluvium": UNITS["alluvium"] | {"erosive": True}}
-    result = run(tmp_path, units=units)
-    written = tomllib.loads((tmp_path / "project.toml").read_text())["units"]["till"]
-    assert written["roughness"]["power"] == 1
+    result = run(tmp_path / "cut", units=units)
+    run(tmp_path / "draped", units=UNITS)
+    cut, draped = (np.load(tmp_path / one / "cells/units.npz")["top"] for one in ("cut", "draped"))
+    moved = np.nanmean(np.abs(cut - draped), axis=(1, 2))
+    assert moved[1] < 0.01 < moved[2]
     assert honours_the_data(result)
 
 

@@ -29,6 +29,17 @@ def test_categories_that_interfinger_share_a_unit_and_a_corestone_is_no_unit():
     assert sequence(holes, 4) == [[3], [0, 2], [1]]
 
 
+def test_neighbours_that_interfinger_are_one_unit_though_the_larger_sets_are_in_order():
+    fill, clay, sand, rock = range(4)
+    usual = [(fill, 20), (clay, 2), (sand, 2), (rock, 5)]
+    reversed_ = [(fill, 20), (sand, 2), (clay, 2), (rock, 5)]
+    no_fill = [(clay, 2), (sand, 2), (clay, 1)]
+    found = sequence(
+        [usual] * 20 + [reversed_] * 8 + [no_fill] * 4 + [[(fill, 9), (sand, 9)]] * 30, 4
+    )
+    assert found == [[fill], [clay, sand], [rock]]
+
+
 def test_five_holes_are_too_few_to_show_an_order():
     assert sequence([[(0, 1), (1, 1)]] * 5, 2) == [[0, 1]]
     assert sequence([[(0, 1), (1, 1)]] * 6, 2) == [[0], [1]]

@@ -10,11 +10,10 @@ from geomarkov.data.messages import InputError, Notes
 from geomarkov.data.reshape import flatten
 from geomarkov.data.rounding import rounded
 from geomarkov.data.types import FloatArray, IntArray
-from geomarkov.model.thickness import Logged, Roughness, choose_roughness, fit_thickness
+from geomarkov.model.thickness import Logged, Roughness, fit_thickness
 from geomarkov.prepare.domains import FitInputs
 from geomarkov.prepare.units.sequence import Sequence
-from geomarkov.project.units import RoughnessSettings, UnitSettings
-from geomarkov.simulate.surfaces import Strata, ThicknessField, pooled
+from geomarkov.simulate.surfaces import Strata, ThicknessField, fields_of, pooled
 from geomarkov.stats.order import Picks
 from geomarkov.trend.neighbours import Search
 
@@ -24,24 +23,23 @@ MOST_MAPPED = 600  # columns of a surface map that shape a base round them
 def lay_surfaces(
     sequence: Sequence, whole: FitInputs, grain: Search, notes: Notes
 ) -> tuple[Sequence, Strata]:
-    """The sequence with each roughness written out and the fixed bases picked, and its surfaces."""
+    """The sequence with the fixed bases picked, and its surfaces."""
     grid, terrain, outcrop = whole.grid, whole.terrain, _outcrop(sequence, whole)
-    units, picks = dict(sequence.units), sequence.picks
+    units, picks = sequence.units, sequence.picks
     picks = replace(picks, upper=picks.upper.copy(), lower=picks.lower.copy())
-    fields: list[ThicknessField | None] = []
+    fields: list[list[ThicknessField]] = []
     bounds, eroded = [], False
     for index, (name, unit) in enumerate(list(units.items())[:-1]):
         if unit.base is None:
             logged = _logged(picks, index, name, eroded)
-            roughness = _roughness(logged, unit, grain)
-            units[name] = unit.model_copy(
-                update={"roughness": RoughnessSettings(**roughness._asdict())}
+            given = unit.roughness.model_dump(exclude_none=True) if unit.roughness else {}
+            models = fit_thickness(
+                logged, grain.evidence.spacing, (grain.azimuth, grain.ratio), given
             )
-            model = fit_thickness(logged, roughness)
             mapped, lowest, highest = _mapped(outcrop, index, grid, *_bounds(picks, index, grid))
-            fields.append(ThicknessField.on(model, grid, grain.evidence.spacing, mapped))
+            fields.append(fields_of(logged, models, grid, grain.evidence.spacing, mapped))
             bounds.append((lowest, highest))
-            _describe(name, logged, roughness, terrain.unit, notes)
+            _describe(name, logged, [one.roughness for one in models], terrain.unit, notes)
         else:
             base = terrain.surface(unit.base, grid, f"units.{name}.base", notes)
             column = grid.column_at(picks.position[index])
@@ -51,7 +49,7 @@ def lay_surfaces(
             for end in (picks.upper, picks.lower):
                 end[index, column >= 0] = level[column >= 0]
                 np.minimum(end[index:], end[index], out=end[index:], where=column >= 0)
-            fields.append(None)
+            fields.append([])
             bounds.append((base, base))
         eroded = eroded or bool(unit.erosive)
     lowest, highest = np.array(bounds).swapaxes(0, 1)
@@ -95,14 +93,6 @@ def _logged(picks: Picks, index: int, name: str, eroded: bool) -> Logged:
     return Logged(*places, least, most, eroded)
 
 
-def _roughness(logged: Logged, unit: UnitSettings, grain: Search) -> Roughness:
-    given = unit.roughness.model_dump(exclude_none=True) if unit.roughness else {}
-    if len(given) == len(Roughness._fields):
-        return Roughness(**given)
-    grains = [(0.0, 1.0), (float(grain.azimuth), grain.ratio)][: 1 + (grain.ratio > 1)]
-    return choose_roughness(logged, grain.evidence.spacing, grains, given)
-
-
 def _bounds(picks: Picks, index: int, grid: Grid) -> tuple[FloatArray, FloatArray]:
     """Elevations between which the base lies in each column."""
     lowest, highest = np.full((2, grid.active[0].size), [[-np.inf], [np.inf]])
@@ -116,19 +106,21 @@ def _bounds(picks: Picks, index: int, grid: Grid) -> tuple[FloatArray, FloatArra
         for end in (picks.upper[index, rows], picks.lower[index, rows]):
             # The hole's level as the grid has it, which may count from the column's own ground.
             up = flatten(np.column_stack([position, end]), collars, grid)[:, 2]
-            datum = 0 if grid.datum is None else grid.datum.ravel()[column[rows]]
-            level = datum + up * (1 if grid.stretch is None else grid.stretch.ravel()[column[rows]])
-            ends.append(-np.where(end == collars[:, 2], ground, level))
+            ends.append(
+                -np.where(end == collars[:, 2], ground, grid.elevation_at(column[rows], up))
+            )
         columns, place = np.unique(column[rows], return_inverse=True)
         highest[columns], lowest[columns] = (-one for one in pooled(place, *ends))
     return lowest.reshape(grid.shape[1:]), highest.reshape(grid.shape[1:])
 
 
-def _describe(name: str, logged: Logged, roughness: Roughness, unit: str, notes: Notes) -> None:
+def _describe(name: str, logged: Logged, drawn: list[Roughness], unit: str, notes: Notes) -> None:
     passed, absent = np.isfinite(logged.most), logged.most == 0
+    lengths, shares = (sorted(one) for one in list(zip(*drawn, strict=True))[1:3])
     notes.say(
         f'The base of "{name}" is logged in {(passed & ~absent).sum()} holes; {(~passed).sum()} '
-        f"end above it, and the unit is missing from {absent.sum()}. Its thickness has a "
-        f"correlation length of {rounded(roughness.length, 2):g} {unit}, but "
-        f"{roughness.short_share:.0%} of its variance lies within the spacing of the holes."
+        f"end above it, and the unit is missing from {absent.sum()}. From one realization to "
+        f"another, its thickness has a correlation length of {rounded(lengths[0], 2):g} to "
+        f"{rounded(lengths[-1], 2):g} {unit}, and {shares[0]:.0%} to {shares[-1]:.0%} of its "
+        "variance lies within the spacing of the holes. The unit's roughness table fixes these."
     )
