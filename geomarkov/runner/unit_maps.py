@@ -39,6 +39,13 @@ def write_unit_maps(stage: Path, prepared: RunPlan, tiffs: GeoTiffs) -> None:
     save_arrays(stage / STORED, **{key: np.array(arrays[key]) for key in arrays})
 
 
+def _percentiles(values: np.ndarray) -> np.ndarray:
+    """As `numpy.percentile` along the first axis, but several times faster."""
+    rank, ordered = np.multiply(PERCENTILES, len(values) - 1) / 100, np.sort(values, axis=0)
+    low, high = (ordered[end(rank).astype(int)] for end in (np.floor, np.ceil))
+    return low + (high - low) * (rank % 1)[:, None, None]
+
+
 def _maps(prepared: RunPlan) -> Iterator[tuple[int, str, PlanMap]]:
     project, strata, unit = prepared.project, prepared.strata, prepared.site.unit
     assert strata is not None
@@ -52,7 +59,7 @@ def _maps(prepared: RunPlan) -> Iterator[tuple[int, str, PlanMap]]:
         thickness = top - (tops[:, number + 1] if number + 1 < len(project.units) else floor)
         for key, values in zip(QUANTITIES, (top, tops[:, 0] - top, thickness), strict=True):
             found = (values.mean(axis=0, dtype=np.float64), values.std(axis=0, dtype=np.float64))
-            found += (*np.percentile(values, PERCENTILES, axis=0),)
+            found += (*_percentiles(values),)
             for (end, words), one in zip(STATISTICS.items(), found, strict=True):
                 title = f"{QUANTITIES[key]} {name}, {words}"
                 yield number, key + end, PlanMap(title, one.astype(np.float32) + outside, unit)

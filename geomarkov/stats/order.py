@@ -14,12 +14,15 @@ AGREEMENT = 2.4
 
 
 def pairs_by_hole(logs: Logs, count: int) -> FloatArray:
-    """[hole, a, b]: the length of a that lies above b times that of b, over the hole's length."""
+    """[hole, a, b]: the share of a hole's pairs of points that have a above b.
+
+    Holes count alike, or a few deep ones would set the order for all the rest.
+    """
     amounts = np.eye(count)[logs.category] * (logs.thickness * logs.weight)[:, None]
     pairs = np.zeros((len(logs.names), count, count))
     for rows in _holes(logs):
         own = amounts[rows]
-        pairs[logs.hole[rows.start]] = (own.cumsum(axis=0) - own).T @ own / own.sum()
+        pairs[logs.hole[rows.start]] = (own.cumsum(axis=0) - own).T @ own / own.sum() ** 2
     return pairs
 
 

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import softmax
 
 from geomarkov.data.kernel import kernel
 from geomarkov.data.types import FloatArray, IntArray
@@ -15,8 +14,6 @@ from geomarkov.trend.profiles import normalised
 
 # The prior counts for this share of the weight that neighbours have at a typical hole.
 PRIOR = 0.08
-# Keeps the logarithm of an absent category finite.
-TRACE = 0.01
 
 
 class Heights(NamedTuple):
@@ -41,18 +38,13 @@ class Blurred:
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
-    """The neighbours' mean at the same elevation or depth, leaning on `prior` far from them.
-
-    The `geometric` mean puts one contact between those of the logs, where the plain mean keeps
-    them all, each at part strength.
-    """
+    """The neighbours' mean at the same elevation or depth, leaning on `prior` far from them."""
 
     search: Search
     logs: Blurred
     prior: Predictor
     follow: float
     reach: float  # in spacings
-    geometric: bool = False
 
     def _weights(self, places: Places) -> FloatArray:
         near = places.get(self.search)
@@ -67,18 +59,15 @@ class Kernel:
     def at(self, places: Places) -> FloatArray:
         data = self.search.evidence
         values, prior = self.logs.shares, places.get(self.prior)
-        if self.geometric:
-            values, prior = np.log(values + TRACE), np.log(prior + TRACE)
         sums, total = _pool(
             _heights(data, data.places, self.follow),
             values,
             _heights(data, places, self.follow),
             places.get(self.search).column,
             self._weights(places),
-            self.logs.width * (2.0 if self.geometric else 1.0),
+            self.logs.width,
         )
-        mean = (sums + self._prior_weight * prior) / (total + self._prior_weight)[:, None]
-        return softmax(mean, axis=1) if self.geometric else mean
+        return (sums + self._prior_weight * prior) / (total + self._prior_weight)[:, None]
 
 
 def _heights(evidence: Evidence, places: Places, follow: float) -> Heights:

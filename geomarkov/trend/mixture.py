@@ -12,7 +12,7 @@ from geomarkov.trend.evidence import Evidence, Places, Predictor
 from geomarkov.trend.forest import Forest
 from geomarkov.trend.kernels import Blurred, Kernel
 from geomarkov.trend.kriging import Kriging, Level
-from geomarkov.trend.neighbours import UNKNOWN, Search
+from geomarkov.trend.neighbours import Search
 from geomarkov.trend.profiles import Envelope, Overall, Profile, normalised
 from geomarkov.trend.trees import Growth
 from geomarkov.trend.trial import Trial
@@ -82,7 +82,6 @@ class Learner:
             prior = Profile(self.overall, follow, 3.0)
             for reach in (0.7, 1.5, 4.0):
                 kernels += [Kernel(self.isotropic, logs, prior, follow, reach) for logs in blurred]
-                kernels.append(Kernel(self.isotropic, blurred[1], prior, follow, reach, True))
         return kernels
 
     @cached_property
@@ -133,18 +132,8 @@ class Learner:
     def _envelope(self) -> Envelope:
         return Envelope(self.evidence)
 
-    @cached_property
-    def _tested_reach(self) -> float:
-        """The distance from the data up to which the trial says how good the mixture is."""
-        nearest = self.trial.places.get(self.search).distance[:, 0]
-        return 3 * float(np.quantile(np.where(nearest < UNKNOWN, nearest, 1.0), 0.9))
-
     def at(self, places: Places) -> FloatArray:
-        """The mixture, giving way to the site-wide proportions far from any datum."""
-        distance = places.get(self.search).distance[places.column, :1]
-        trust = 1 / (1 + (distance / self._tested_reach) ** 4)
-        shares = trust * places.get(self.mixture) + (1 - trust) * places.get(self.site_wide)
-        return self.finished(shares, places)
+        return self.finished(places.get(self.mixture), places)
 
     def finished(self, shares: FloatArray, places: Places) -> FloatArray:
         shares = (1 - FLOOR) * shares + FLOOR * np.maximum(self.evidence.proportions, 1e-3)

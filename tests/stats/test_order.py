@@ -40,6 +40,11 @@ def test_neighbours_that_interfinger_are_one_unit_though_the_larger_sets_are_in_
     assert found == [[fill], [clay, sand], [rock]]
 
 
+def test_a_few_deep_holes_with_sand_in_the_rock_do_not_hide_the_bedrock():
+    oil_well = [(0, 20), *[(1, 100), (0, 100)] * 4]
+    assert sequence([[(0, 20), (1, 5)]] * 40 + [oil_well] * 2, 2) == [[0], [1]]
+
+
 def test_five_holes_are_too_few_to_show_an_order():
     assert sequence([[(0, 1), (1, 1)]] * 5, 2) == [[0, 1]]
     assert sequence([[(0, 1), (1, 1)]] * 6, 2) == [[0], [1]]

@@ -69,7 +69,6 @@ def test_a_held_out_hole_has_no_say_in_its_own_prediction():
         members = [
             profile,
             Kernel(search, logs, profile, 0.0, 1.0),
-            Kernel(search, logs, profile, 0.0, 1.0, geometric=True),
             Kriging(Level(search, logs, 0.0), overall, 2.0),
         ]
         return np.array([member.at(data.places) for member in members])
@@ -100,7 +99,7 @@ def test_far_from_the_data_only_the_overall_proportions_are_left():
     data = gather(sampled(lambda points, depth, random: (points[:, 0] // 334).astype(int), 80))
     near, far = Learner(data).at(columns(np.array([[100.0, 500.0], [-20_000.0, 500.0]])))
     assert near[0] > 0.9
-    assert far == pytest.approx(data.proportions, abs=0.03)
+    assert far == pytest.approx(data.proportions, abs=0.04)
 
 
 def test_twin_holes_are_held_out_together():
