@@ -22,9 +22,10 @@ from geomarkov.model.bounded import redraw
 BEYOND_THICKEST = 1.1  # how far a skewed thickness may exceed the greatest that a hole shows
 MOST_HOLES = 300  # that the fit looks at; all of them condition the surfaces
 SETTLING, DRAWS, ROUNDS_A_DRAW, SWEEPS = 60, 10, 15, 3  # of the sampler
-# Wide normal priors: of the logarithm of the length in hole spacings, the logit of the short share,
-# and half the logarithm of the ratio, as a vector at twice the azimuth.
-USUAL, DOUBT = (1.2, -1.5), np.array([1.0, 1.5, 0.35, 0.35])
+# Wide normal priors. The first is of the logarithm of the shortest length, in hole spacings beyond
+# one: what is shorter belongs to the short share, whose logit is the second. The last two are half
+# the logarithm of the ratio, as a vector at twice the azimuth.
+USUAL, DOUBT = (1.0, -1.5), np.array([1.0, 1.5, 0.35, 0.35])
 
 
 class Roughness(NamedTuple):
@@ -128,12 +129,12 @@ class _Sampler:
         self.spread = self._standard(self.power)[1]
 
     def _roughness(self, shape: FloatArray) -> Roughness:
-        length, share = self.spacing * np.exp(shape[0]), expit(shape[1])
-        azimuth, ratio = (
+        azimuth, stretch = (
             np.degrees(np.arctan2(*shape[2:])) / 2 % 180,
-            np.exp(2 * np.hypot(*shape[2:])),
+            np.exp(np.hypot(*shape[2:])),
         )
-        return Roughness(self.power, length, share, azimuth, ratio)._replace(**self.given)
+        length, share = self.spacing * (1 + np.exp(shape[0])) * stretch, expit(shape[1])
+        return Roughness(self.power, length, share, azimuth, stretch**2)._replace(**self.given)
 
     def _root(self, shape: FloatArray) -> FloatArray:
         rough = self._roughness(shape)

@@ -1,6 +1,8 @@
 """The simulator that a resolved project asks for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,12 +14,14 @@ from geomarkov.prepare.model.build import draw_model
 from geomarkov.project.model import ModelSettings, SpreadSettings
 from geomarkov.project.schema import Project
 from geomarkov.simulate.combined import Finished, Given
-from geomarkov.simulate.drawn import Belts, Change
+from geomarkov.simulate.drawn import Belts, Change, freedom_of
 from geomarkov.simulate.interface import Problem, Redrawable, Simulator
 from geomarkov.simulate.methods import FINISHES, METHODS
 from geomarkov.simulate.streams import generator
 from geomarkov.simulate.surfaces import Strata
 from geomarkov.simulate.zoned import Zone, Zoned
+
+DrawBelts = Callable[[np.random.Generator], Belts]
 
 
 def simulator_of(
@@ -58,7 +62,9 @@ def _for_part(
         return simulator
     if part.model.spread is not None:
         notes.say("Each realization draws its own model, within the uncertainty of the fit.")
-        return DrawnModels(project, part.problem, part.model, start, simulator)
+        return DrawnModels(
+            project, part.problem, part.model, start, simulator, belts_of(part.problem, part.model)
+        )
     if not (project.zones or project.units):
         raise InputError(
             "draw_models needs the model's uncertainty, and this model is given in full. Add a "
@@ -92,6 +98,7 @@ class DrawnModels:
     model: ModelSettings
     start: CellArray | None
     usual: Simulator  # of the fitted model
+    belts: DrawBelts | None
     group = 1
 
     def fill(self, cells: CellArray, seed: int, first: int, threads: int = 1) -> None:
@@ -106,14 +113,21 @@ class DrawnModels:
         return replace(self, problem=replace(self.problem, grid=replace(grid, active=active)))
 
     def drawn(self, seed: int, number: int) -> Simulator:
-        problem, change = drawn_problem(self.project, self.problem, self.model, seed, number)
+        problem, change = drawn_problem(
+            self.project, self.problem, self.model, self.belts, seed, number
+        )
         if isinstance(self.usual, Redrawable):
             return self.usual.redrawn(problem, change.applied)
         return _for_problem(self.project, problem, self.start, Notes())
 
 
 def drawn_problem(
-    project: Project, problem: Problem, settings: ModelSettings, seed: int, number: int
+    project: Project,
+    problem: Problem,
+    settings: ModelSettings,
+    belts: DrawBelts | None,
+    seed: int,
+    number: int,
 ) -> tuple[Problem, Change]:
     """With the model and the local proportions that this realization draws."""
     random = generator(seed, "model", number)
@@ -121,7 +135,7 @@ def drawn_problem(
     model = draw_model(settings, problem.site.categories, random, turns)
     usual, local, turned = problem.model.proportions, problem.local, problem.turned
     change = Change(
-        model.proportions / usual, _belts(problem, settings, random), problem.grid.active
+        model.proportions / usual, belts(random) if belts else None, problem.grid.active
     )
     if local is not None or change.belts is not None:
         shares = usual.astype(np.float32) if local is None else local
@@ -132,7 +146,7 @@ def drawn_problem(
     return replace(problem, model=model, local=local, turned=turned), change
 
 
-def _belts(problem: Problem, settings: ModelSettings, random: np.random.Generator) -> Belts | None:
+def belts_of(problem: Problem, settings: ModelSettings) -> DrawBelts | None:
     belts, model = (settings.spread or SpreadSettings()).belts, problem.model
     if belts is None or not belts.share:
         return None
@@ -140,4 +154,5 @@ def _belts(problem: Problem, settings: ModelSettings, random: np.random.Generato
     strike, dip = model.proportions @ (1 / model.mean_lengths[:2].T)
     stretch = np.sqrt(strike / dip)
     lengths = (belts.length / stretch, belts.length * stretch, belts.thickness)
-    return Belts.drawn(problem.grid, len(model.proportions), belts.share, lengths, random)
+    freedom = freedom_of(problem.grid, problem.conditioning.cells, lengths)
+    return partial(Belts.drawn, problem.grid, len(model.proportions), belts.share, lengths, freedom)

@@ -8,7 +8,7 @@ import numpy as np
 from geomarkov.data.types import CellArray
 from geomarkov.plot.transiograms import Comparison, some_realizations
 from geomarkov.prepare.domains import Domain
-from geomarkov.prepare.simulators import drawn_problem
+from geomarkov.prepare.simulators import belts_of, drawn_problem
 from geomarkov.prepare.steps import RunPlan
 from geomarkov.simulate.interface import Problem
 
@@ -29,11 +29,13 @@ def _compare(
 ) -> Comparison:
     project, part = prepared.project, prepared.parts[index]
     is_drawn = bool(project.draw_models and part.model and part.model.spread)
+    belts = belts_of(problem, part.model) if is_drawn and part.model else None
 
     def simulated_with(number: int) -> Problem:
         if not is_drawn or part.model is None:
             return problem
-        return drawn_problem(project, problem, part.model, project.seed + index * 2**64, number)[0]
+        seed = project.seed + index * 2**64
+        return drawn_problem(project, problem, part.model, belts, seed, number)[0]
 
     own = [own_cells(prepared, part, number, cells) for number, cells in enumerate(some)]
     models = ((one.model, one.local) for one in map(simulated_with, range(len(own))))

@@ -5,11 +5,12 @@ from typing import Self
 
 import numpy as np
 from numba import njit
+from scipy.ndimage import distance_transform_edt
 from scipy.special import ndtr, ndtri
 
 from geomarkov.data.grid import Grid
 from geomarkov.data.kernel import kernel
-from geomarkov.data.types import BoolArray, FloatArray, ShareArray
+from geomarkov.data.types import BoolArray, FloatArray, IntArray, ShareArray
 from geomarkov.simulate import lanes
 from geomarkov.simulate.lanes import Table
 
@@ -28,7 +29,7 @@ class Belts:
     """
 
     fields: Table  # (categories − 1, cells)
-    weight: float  # of the fields in the scores
+    weight: Table  # (cells,): of the fields in the scores
 
     @classmethod
     def drawn(
@@ -37,6 +38,7 @@ class Belts:
         categories: int,
         share: float,
         lengths: tuple[float, float, float],
+        freedom: Table,
         random: np.random.Generator,
     ) -> Self:
         """`share` is of the variance of an even chance. `lengths` are along strike, dip and up."""
@@ -44,7 +46,21 @@ class Belts:
         nodes = (categories - 1, up.shape[1], dip.shape[1], strike.shape[1])
         plans = dip @ (random.standard_normal(nodes, dtype=np.float32) @ strike.T)
         fields = up @ plans.reshape(*nodes[:2], -1)
-        return cls(fields.reshape(categories - 1, -1), float(np.sqrt(np.sin(np.pi * share / 2))))
+        weight = freedom * np.float32(np.sqrt(np.sin(np.pi * share / 2)))
+        return cls(fields.reshape(categories - 1, -1), weight)
+
+
+def freedom_of(grid: Grid, data: IntArray, lengths: tuple[float, float, float]) -> Table:
+    """The share of a belt's spread that the nearest of the `data` cells leaves in each cell.
+
+    A belt of sand that ran through a hole of clay would make that hole stand out as a pin.
+    """
+    unknown = np.ones(grid.shape, dtype=bool)
+    unknown.ravel()[data] = False
+    if unknown.all():
+        return np.ones(unknown.size, dtype=np.float32)
+    distance = distance_transform_edt(unknown, np.divide(grid.cell, lengths)[::-1]).ravel()
+    return np.sqrt(-np.expm1(-2 * distance**2)).astype(np.float32)
 
 
 def _smoother(count: int, length: float) -> Table:
@@ -79,13 +95,15 @@ def _move(
     shares: Table,
     active: BoolArray,
     fields: Table,
-    weight: np.float32,
+    weights: Table,
     scores: Table,
     chances: Table,
 ) -> None:
-    steps, stretch = np.float32(STEPS), np.float32(STEPS / (2 * WIDEST * np.sqrt(1 - weight**2)))
+    steps, scale = np.float32(STEPS), np.float32(STEPS / (2 * WIDEST))
     for cell in range(len(active)):
         if active[cell]:
+            weight = weights[cell]
+            stretch = scale / np.sqrt(np.float32(1) - weight * weight)
             left = kept = np.float32(1)
             for k in range(len(fields)):
                 score = _looked_up(scores, steps * shares[cell, k] / max(left, np.float32(1e-6)))
@@ -112,6 +130,5 @@ class Change:
         result = np.zeros((len(active) + spare, rows.shape[1]), dtype=np.float32)
         _scale(rows, self.factors.astype(np.float32), active, result)
         if self.belts is not None:
-            weight = np.float32(self.belts.weight)
-            _move(result, active, self.belts.fields, weight, _SCORES, _CHANCES)
+            _move(result, active, self.belts.fields, self.belts.weight, _SCORES, _CHANCES)
         return result

@@ -6,14 +6,15 @@ from geomarkov.data.grid import Grid
 from geomarkov.data.samples import Samples
 from geomarkov.model.belts import fit_belts
 from geomarkov.model.scales import Skewed
-from geomarkov.simulate.drawn import Belts, Change
+from geomarkov.simulate.drawn import Belts, Change, freedom_of
 from tests.simulate.paper_cases import plain_model
 
 GRID = Grid.box((60, 60, 30), (1.0, 1.0, 1.0))
 
 
-def moved(shares, share, seed=0, lengths=(3.0, 3.0, 2.0)):
-    belts = Belts.drawn(GRID, len(shares), share, lengths, np.random.default_rng(seed))
+def moved(shares, share, seed=0, lengths=(3.0, 3.0, 2.0), data=()):
+    freedom = freedom_of(GRID, np.array(data, dtype=int), lengths)
+    belts = Belts.drawn(GRID, len(shares), share, lengths, freedom, np.random.default_rng(seed))
     return Change(np.ones(len(shares)), belts, GRID.active).applied(np.array([shares]))
 
 
@@ -32,6 +33,15 @@ def test_belts_have_their_share_of_the_variance_and_their_length():
     assert (score[..., 4:] * score[..., :-4]).mean() / score.var() == pytest.approx(
         1 / np.e, abs=0.05
     )
+
+
+def test_beside_a_hole_belts_have_the_variance_that_kriging_leaves():
+    wall = np.arange(0, GRID.active.size, 60)  # every cell with the first index along strike
+    found = np.array([moved((0.5, 0.5), 0.1, n, (4.0, 2.0, 2.0), wall)[:, 0] for n in range(4)])
+    found = found.reshape(-1, 60)
+    left = 1 - np.exp(-((np.arange(8) / 4) ** 2)) ** 2
+    assert found.var(axis=0)[:8] / found[:, 20:].var() == pytest.approx(left, abs=0.1)
+    assert found.mean(axis=0)[:8] == pytest.approx(0.5, abs=0.02)
 
 
 @pytest.mark.parametrize("share", [0.0, 0.25])
