@@ -34,8 +34,6 @@ SHAPE_SPREAD = 0.3
 ANGLES = 18
 # Neighbouring blocks share holes, so their scatter understates the variance by about this much.
 SHARED = 1.5
-# Scatter beyond this is real difference between parts of a site, and no reason to trust the prior.
-MOST_REPEATS = 30.0
 
 
 class Prior(NamedTuple):
@@ -209,7 +207,6 @@ def fit_lateral(
     count = len(proportions)
     likelihood = Likelihood(gather(pairs, lags, label, count), proportions, prior.contacts)
     posterior, parameters = _first_fit(pairs, likelihood, prior, np.log(ratio or prior.ratio) / 2)
-    posterior = replace(posterior, repeats=min(posterior.repeats, MOST_REPEATS * pairs.repeats))
     if broad is not None:
         parameters[SHARE], parameters[SCALE] = broad[0], np.log(broad[1])
     posterior = posterior.freeing(

@@ -9,15 +9,12 @@ from dataclasses import dataclass
 from typing import Literal, Protocol, runtime_checkable
 
 import numpy as np
-from scipy.ndimage import maximum_filter, minimum_filter
 
 from geomarkov.data.kernel import kernel
 from geomarkov.data.types import BoolArray, CellArray, IntArray
 from geomarkov.simulate.interface import Problem, Simulator
 from geomarkov.simulate.realize import realize
 from geomarkov.simulate.surfaces import Strata
-
-MARGIN = 1  # cells, so that bodies are cut by a unit's surfaces and not shaped by them
 
 
 @runtime_checkable
@@ -41,14 +38,11 @@ class Seat:
             return np.full_like(layers_below[0], self.first)
         return layers_below[self.unit + (self.follows == "base")] + self.first
 
-    def near(self, layers_below: IntArray, layers: int) -> BoolArray:
-        """The cells of its own grid that the unit fills or nearly so, between these surfaces."""
-        top, base = layers_below[self.unit : self.unit + 2] - self.first_layers(layers_below)
-        top, base = maximum_filter(top, 2 * MARGIN + 1), minimum_filter(base, 2 * MARGIN + 1)
-        layer = np.arange(layers, dtype=np.int16)[:, None, None]
-        return (layer >= (base - MARGIN).astype(np.int16)) & (
-            layer < (top + MARGIN).astype(np.int16)
-        )
+    def filled(self, layers_below: IntArray, layers: int) -> BoolArray:
+        """The cells of its own grid that the unit fills between these surfaces."""
+        ends = layers_below[self.unit : self.unit + 2] - self.first_layers(layers_below)
+        (top, base), layer = ends.astype(np.int16), np.arange(layers, dtype=np.int16)[:, None, None]
+        return (layer >= base) & (layer < top)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +92,7 @@ def _filled(
         yield from realize(problem, simulator, seed, numbers, threads)
     else:
         for number, layers_below in zip(numbers, below, strict=True):
-            confined = simulator.within(zone.seat.near(layers_below, problem.grid.shape[0]))
+            confined = simulator.within(zone.seat.filled(layers_below, problem.grid.shape[0]))
             yield realize(problem, confined, seed, range(number, number + 1), threads)[0]
 
 

@@ -67,7 +67,7 @@ class Learner:
     def profiles(self) -> list[Profile]:
         if self.evidence.is_map:
             return []
-        choices = product(self.evidence.follows, (1.0, 3.0, 9.0), (0.0, 2.0))
+        choices = product(self.evidence.follows, (1.0, 3.0, 9.0))
         return [Profile(self.overall, *choice) for choice in choices]
 
     @cached_property

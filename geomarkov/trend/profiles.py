@@ -45,16 +45,11 @@ class Overall:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Proportions by elevation or depth.
-
-    Where few holes reach a level, they lean on a smoother profile, or on the overall proportions
-    with the weight of `doubt` holes.
-    """
+    """Proportions by elevation or depth. Where few holes reach, they lean on a smoother profile."""
 
     overall: Overall
     follow: float
     width: float  # in steps
-    doubt: float = 0.0
 
     @cached_property
     def _span(self) -> tuple[float, float]:
@@ -76,8 +71,6 @@ class Profile:
         def smoothed(width: float) -> FloatArray:
             return gaussian_filter1d(counts, width, axis=1, mode="constant")
 
-        if self.doubt:
-            return normalised(smoothed(self.width) + self.doubt * overall)
         return normalised(smoothed(self.width) + normalised(smoothed(4 * self.width) + overall / 2))
 
     def at(self, places: Places) -> FloatArray:

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import expm
 
+from geomarkov.data.messages import Notes
 from geomarkov.data.samples import Samples
 from geomarkov.model.chain import rates_of
 from geomarkov.model.lateral import Prior, find_anisotropy, fit_lateral
@@ -12,6 +13,7 @@ from geomarkov.model.likelihood import STRAYS, Likelihood, gather
 from geomarkov.model.neighbours import MOST_PAIRS, find_neighbours
 from geomarkov.model.uncertainty import draw_proportions, proportion_spread
 from geomarkov.model.vertical import fit_vertical, logging_step
+from geomarkov.prepare.model.lateral import LateralTask, fit_plan
 from geomarkov.trend.at_data import Trend
 from tests.model.sites import chain_logs, logged, mosaic, mosaic_logs, mosaic_map
 from tests.synthetic import llnl_model
@@ -113,6 +115,21 @@ def test_one_category_may_be_more_elongated_than_the_rest():
     ratios = found.along(0).sum(axis=1) / found.along(1).sum(axis=1)
     assert 3 < ratios[2] < 7  # drawn from the true 6 toward the others
     assert ratios[:2].max() < 2
+
+
+def test_twin_holes_that_were_logged_differently_do_not_shorten_the_bodies():
+    logs, rng = mosaic_logs(80, P, 100.0).logs, np.random.default_rng(1)
+    twin = logs.hole < 15
+    misread = np.where(rng.random(twin.sum()) < 0.4, rng.choice(3, twin.sum(), p=P), -1)
+    site = logged(
+        np.vstack([logs.collars[:, :2], logs.collars[:15, :2] + 2]),
+        np.append(logs.hole, logs.hole[twin] + 80),
+        -np.column_stack([logs.top[:, 2], logs.bottom[:, 2]])[np.r_[: len(twin), : twin.sum()]],
+        np.append(logs.category, np.where(misread < 0, logs.category[twin], misread)),
+        3,
+    )
+    task = LateralTask(site, None, P, fit_vertical(site.logs, P), np.ones(2), 0.0, 1.0, None)
+    assert_allclose(fit_plan(task, Notes()).lengths, BODY * 100, rtol=0.25)
 
 
 def test_round_bodies_seldom_get_a_direction_and_never_a_strong_one():

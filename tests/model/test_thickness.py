@@ -71,7 +71,7 @@ def test_few_holes_leave_the_roughness_more_open():
     plan, values, random = field(300, 150, 5)
     truth = 40 + 4 * values + 2 * random.standard_normal(300)
     few, many = (roughness(plan[:count], truth[:count], 500 / count**0.5) for count in (12, 300))
-    assert np.log(few.length).std() > 1.5 * np.log(many.length).std() > 0
+    assert few.power.std() > 0 and np.ptp(few.short_share) > 2 * np.ptp(many.short_share) > 0
 
 
 def test_a_level_base_under_hills_is_found_to_be_level():

@@ -94,6 +94,47 @@ def test_a_trend_survives_and_beds_keep_their_thickness():
     assert gridded.mean_run_lengths(cells[0], 4)[2] == pytest.approx(1 / (1 - stay), rel=0.1)
 
 
+def test_beds_keep_their_thickness_under_a_strong_trend():
+    local = np.tile(np.array([0.1, 0.85, 0.025, 0.025], dtype=np.float32), (60, 40, 60, 1))
+    local[30:] = 2 * MODEL.proportions - local[0, 0, 0]
+    cells = simulated(replace(unconditional((60, 40, 60)), local=local), range(2))
+    usual = 1 - MODEL.proportions @ np.diag(MODEL.transition(np.array([0, 0, 0.3])))
+    assert (np.diff(cells, axis=1) != 0).mean() == pytest.approx(usual, rel=0.05)
+
+
+def test_no_category_collects_on_the_faces_of_the_grid():
+    cells = simulated(unconditional((40, 30, 40)), range(30))
+    for face in (cells[:, :, [0, -1]], cells[..., [0, -1]]):
+        shares = np.bincount(face.ravel())[1:] / face.size
+        assert shares == pytest.approx(MODEL.proportions, abs=0.018)
+
+
+def test_the_cells_beside_a_hole_differ_between_realizations_as_others_do():
+    grid = Grid.box((40, 30, 40), LLNL_CELL)
+    free = simulated(unconditional((40, 30, 40)), range(8))
+    usual = (np.diff(free, axis=3) == 0).mean(axis=1).std()
+    problem = problem_of(drill(free[0], grid, np.array([615]), LLNL), grid, MODEL)
+    cells, data = simulated(problem, range(60), seed=2).reshape(60, -1), problem.conditioning
+    same = (cells[:, data.cells + 1] == cells[:, data.cells]).mean(axis=1)
+    assert same.std() > 0.8 * usual
+
+
+def test_forbidden_contacts_do_not_crowd_out_the_others():
+    ladder = np.array([[-1, 1, 0, 0], [1, -2, 1, 0], [0, 1, -2, 1], [0, 0, 1, -1]])
+    model = MarkovModel(np.full(4, 0.25), ladder / np.array([30, 100, 3])[:, None, None], 0)
+    lags, cells = gridded.axis_offsets(6), simulated(unconditional((60, 40, 60), model), range(4))
+    found = np.array([gridded.transition_probabilities(one, lags, 4) for one in cells])
+    assert np.sqrt(np.mean((found - model.transition(lags * np.array(LLNL_CELL))) ** 2)) < 0.015
+
+
+def test_bodies_oblique_to_the_grid_keep_their_length():
+    grid, lags = Grid.box((80, 80, 30), (4.0, 4.0, 0.3)), np.array([(1, 2, -2), (2, 4, -3)])
+    turned = turn(MODEL, 27.0, 3.0, grid.active)
+    cells = simulated(replace(problem_of(Site(LLNL), grid, MODEL), turned=turned))[0]
+    expected = turned.models[0].transition(lags * np.array(grid.cell))
+    assert gridded.transition_probabilities(cells, lags, 4) == pytest.approx(expected, abs=0.02)
+
+
 def test_a_category_stays_out_of_where_the_trend_has_none():
     local = np.tile(MODEL.proportions.astype(np.float32), (40, 30, 30, 1))
     local[:20] = (0, 0.6, 0.4, 0)

@@ -24,8 +24,6 @@ CLOSEST = 0.25
 LEFT_TO_BODIES = 0.2
 SAME_GRAIN = 20  # degrees
 FEWEST_CELLS = 2  # in a body's mean length, below which a realization is speckled
-# The share of lateral contacts that ignores the vertical succession.
-DISORDER = 0.1
 
 
 def lateral_prior(vertical: FloatArray | None, proportions: FloatArray, spacing: float) -> Prior:
@@ -34,10 +32,8 @@ def lateral_prior(vertical: FloatArray | None, proportions: FloatArray, spacing:
     if vertical is None:
         return Prior(np.outer(proportions, proportions) * off, 2 * spacing, 1.5, 0.4, 1.0)
     contacts = np.maximum(vertical + vertical.T, 0.0) / 2
-    beds = contacts.sum(axis=1)
-    disorder = np.outer(beds, beds) * off
-    guess = (1 - DISORDER) * contacts / contacts.sum() + DISORDER * disorder / disorder.sum()
-    return Prior(guess, WIDTH_OVER_THICKNESS / beds.sum(), 1.0, 0.35, 0.7)
+    total = contacts.sum()
+    return Prior(contacts / total, WIDTH_OVER_THICKNESS / total, 1.0, 0.35, 0.7)
 
 
 def every_share(site: Site) -> FloatArray:
