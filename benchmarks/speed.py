@@ -109,12 +109,13 @@ def run(source, realizations, workers=1):
 def show(name, cost, realizations, cells, peer=None):
     """`cells` are some of the realizations; the worst of each error is shown."""
     speed = realizations * cells[0].size / cost.cpu
-    worst = np.max([errors(one) for one in cells], axis=0)
+    found = np.array([errors(one) for one in cells])
+    worst = found.max(axis=0)
     print(
         f"{name:34} {cost.cpu:6.1f} CPU s {cost.wall:6.1f} s {cost.megabytes:5.0f} MB "
         f"{speed:10,.0f} cells/CPU s {f'{speed / peer:.1f}x' if peer else '':6} "
         f"axes {worst[0]:.4f} diagonals {worst[1]:.4f} proportion {worst[2]:.4f} "
-        f"length {worst[3]:.1%}",
+        f"length {worst[3]:.1%}, mean on the axes {found[:, 0].mean():.4f}",
         flush=True,
     )
     return speed
