@@ -18,7 +18,6 @@ from geomarkov.plot.logs import log_marks
 from geomarkov.plot.marks import (
     GREY,
     INK,
-    Area,
     Axis,
     Key,
     Label,
@@ -27,13 +26,11 @@ from geomarkov.plot.marks import (
     Panel,
     Raster,
     Sheet,
-    pieces,
     strokes,
 )
 from geomarkov.plot.plan import footprint, layer_at, uncrowded
 from geomarkov.plot.text import number, shorten_all
 
-BAND_OPACITY = 0.22
 SURFACE_KEY = Key.of([("top of a unit, median", INK, "line"), ("10 to 90%", INK, "dashes")])
 
 
@@ -191,19 +188,16 @@ def _surface_marks(units: UnitMaps, cut: Cut, length: float) -> list[Mark]:
     changes = np.diff([row, place, inside], axis=1).any(axis=0)
     edges = np.flatnonzero(np.r_[True, changes, True])
     first, distance = edges[:-1], (edges[:-1] + edges[1:]) / 2 * length / len(row)
-    bands: list[Mark] = []
     lines: list[Mark] = []
     for unit in range(1, len(units.names)):
         tops = [units.maps[f"top_p{one}"][unit, row[first], place[first]] for one in (10, 50, 90)]
         levels = np.where(inside[first], np.clip(tops, cut.low, cut.high), np.nan)
         low, middle, high = (np.column_stack([distance, one]) for one in levels)
-        for below, above in zip(pieces(low), pieces(high), strict=True):
-            bands.append(Area(np.vstack([below, above[::-1]]), "#ffffff", BAND_OPACITY))
         for points in (low, middle, high):
             points[points[:, 1] <= cut.low] = np.nan  # below the grid
             is_median = points is middle
             lines.append(Line(points, INK, 1.0 if is_median else 0.5, dashed=not is_median))
-    return bands + lines
+    return lines
 
 
 def _log_marks(site: Site, line: SectionLine, width: float) -> tuple[list[Mark], list[Label]]:

@@ -1,6 +1,7 @@
 """The bases of stratigraphic units, drawn anew in each realization."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -171,12 +172,16 @@ class Strata:
             self._kept[seed, number] = drawn
         return drawn
 
+    @cached_property
+    def _below_ground(self) -> IntArray:
+        return self.grid.shape[0] - self.grid.active[::-1].argmax(axis=0)
+
     def layers_below(self, tops: np.ndarray) -> IntArray:
         """[unit, dip, strike]: how many layers have their centre below its top, and then 0."""
         grid = self.grid
         up = grid.up_at(np.arange(tops[0].size).reshape(tops[0].shape), tops)
         count = np.clip(np.round((up - grid.bottom) / grid.cell[2]), 0, grid.shape[0]).astype(int)
         # A cell that the ground cuts belongs to the first unit that is present.
-        ground = grid.shape[0] - grid.active[::-1].argmax(axis=0)
+        ground = self._below_ground
         count = np.where(tops >= tops[0], ground, np.minimum(count, ground))
         return np.concatenate([count, np.zeros_like(count[:1])])

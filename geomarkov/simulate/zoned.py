@@ -108,10 +108,11 @@ def _paste(
 ) -> None:
     """Fill the empty cells from layer `start` to `stop`, with `own` laid from layer `first`."""
     for row in range(cells.shape[1]):
-        for layer in range(start[row].min(), stop[row].max()):
-            for column in range(cells.shape[2]):
-                inside = start[row, column] <= layer < stop[row, column]
-                if inside and allowed[layer, row, column] and not cells[layer, row, column]:
-                    there = layer - first[row, column]
-                    code = own[there, row, column] if 0 <= there < len(own) else 0
-                    cells[layer, row, column] = codes[code]
+        starts, stops, firsts = start[row], stop[row], first[row]
+        for layer in range(starts.min(), stops.max()):
+            line, free = cells[layer, row], allowed[layer, row]
+            for column in range(len(line)):
+                inside = (starts[column] <= layer) & (layer < stops[column])
+                if inside & free[column] & (line[column] == 0):
+                    there = np.uint64(layer - firsts[column])
+                    line[column] = codes[own[there, row, column] if there < len(own) else 0]

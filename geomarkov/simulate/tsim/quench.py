@@ -73,11 +73,12 @@ class Quench:
         # Slabs that are swept at once lie further apart than the longest lag.
         count = max(1, padding.size // max(SLAB, padding.margin + 1) // 4 * 4)
         slabs = padding.margin + np.arange(count + 1) * padding.size // count
+        own = (kinds >= first) & (kinds < classes.stop)
         sizes = [
-            np.bincount(kinds[a:b], minlength=classes.stop)[classes] for a, b in pairwise(slabs)
+            np.bincount(kinds[a:b][own[a:b]], minlength=classes.stop)[classes]
+            for a, b in pairwise(slabs)
         ]
-        free = _bits((kinds >= first) & (kinds < classes.stop))
-        return cls(padding, kinds, classes, expected, targets, free, slabs, np.array(sizes))
+        return cls(padding, kinds, classes, expected, targets, _bits(own), slabs, np.array(sizes))
 
     def run(
         self,
