@@ -129,10 +129,8 @@ class _Sampler:
         self.spread = self._standard(self.power)[1]
 
     def _roughness(self, shape: FloatArray) -> Roughness:
-        azimuth, stretch = (
-            np.degrees(np.arctan2(*shape[2:])) / 2 % 180,
-            np.exp(np.hypot(*shape[2:])),
-        )
+        azimuth = np.degrees(np.arctan2(*shape[2:])) / 2 % 180
+        stretch = np.exp(np.hypot(*shape[2:]))
         length, share = self.spacing * (1 + np.exp(shape[0])) * stretch, expit(shape[1])
         return Roughness(self.power, length, share, azimuth, stretch**2)._replace(**self.given)
 
@@ -177,10 +175,8 @@ class _Sampler:
 
         def judged(shape: FloatArray, root: FloatArray) -> tuple[float, float]:
             whitened = solve_triangular(root, field, lower=True, check_finite=False)
-            squares, prior = (
-                whitened @ whitened + least,
-                (((shape - self.usual) / DOUBT) ** 2).sum(),
-            )
+            squares = whitened @ whitened + least
+            prior = (((shape - self.usual) / DOUBT) ** 2).sum()
             return -np.log(np.diag(root)).sum() - (count * np.log(squares) + prior) / 2, squares
 
         (chance, squares), before = judged(self.shape, self.root), self.root

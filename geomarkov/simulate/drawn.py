@@ -59,8 +59,15 @@ def freedom_of(grid: Grid, data: IntArray, lengths: tuple[float, float, float]) 
     unknown.ravel()[data] = False
     if unknown.all():
         return np.ones(unknown.size, dtype=np.float32)
-    distance = distance_transform_edt(unknown, np.divide(grid.cell, lengths)[::-1]).ravel()
-    return np.sqrt(-np.expm1(-2 * distance**2)).astype(np.float32)
+    steps = np.divide(grid.cell, lengths)[::-1]
+    # SciPy's own distances would take five times the memory.
+    nearest = distance_transform_edt(unknown, steps, return_distances=False, return_indices=True)
+    freedom, plan = np.empty(grid.shape, dtype=np.float32), np.indices(grid.shape[1:])
+    for layer in range(grid.shape[0]):
+        offsets = zip(nearest[:, layer], (layer, *plan), steps, strict=True)
+        squares = sum(((there - here) * step) ** 2 for there, here, step in offsets)
+        freedom[layer] = np.sqrt(-np.expm1(-2 * squares))
+    return freedom.ravel()
 
 
 def _smoother(count: int, length: float) -> Table:
