@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +19,7 @@ from geomarkov.io.destination import Destination
 from geomarkov.io.export.user_model.copies import Copier
 from geomarkov.io.export.user_model.files import content_of
 from geomarkov.io.export.user_model.model import ADDED, FlowModel
-from geomarkov.io.export.user_model.program import Outcome
+from geomarkov.io.export.user_model.program import POLL_SECONDS, Outcome
 from geomarkov.io.export.user_model.results import Term
 from geomarkov.io.stored import realization_name
 
@@ -42,11 +42,14 @@ class Batch:
         stop = Event()
         with ThreadPoolExecutor(workers) as pool:
             try:
-                for future in as_completed([pool.submit(self._one, n, stop) for n in numbers]):
-                    yield future.result()
+                pending = {pool.submit(self._one, n, stop) for n in numbers}
+                while pending:
+                    # A wait without end can sleep through a signal that another thread received.
+                    done, pending = wait(pending, POLL_SECONDS, FIRST_COMPLETED)
+                    yield from sorted((one.result() for one in done), key=lambda found: found[0])
             finally:
-                stop.set()
                 pool.shutdown(wait=False, cancel_futures=True)
+                stop.set()
 
     def _one(self, number: int, stop: Event) -> tuple[int, Outcome, bool]:
         copier, name = self.copier, realization_name(number)

@@ -134,7 +134,9 @@ def _end(process: subprocess.Popen[bytes]) -> None:
     import psutil
 
     with suppress(psutil.Error):
-        for child in psutil.Process(process.pid).children(recursive=True):
+        parent = psutil.Process(process.pid)
+        parent.suspend()  # or a script would go on to its next command
+        for child in parent.children(recursive=True):
             with suppress(psutil.Error):
                 child.kill()
     process.kill()
