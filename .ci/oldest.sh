@@ -14,4 +14,4 @@ END
 "$folder/bin/pip" install --quiet --no-compile -r "$folder/oldest.txt" . hypothesis pytest pytest-xdist
 NUMBA_CACHE_DIR=$folder/kernels "$folder/bin/pytest" -q -p no:cacheprovider \
     tests/data tests/project tests/io/reading tests/cli/test_check.py \
-    tests/test_release.py -k "not exit_codes and not reference_is_current"
+    tests/test_release.py -k "not exit_codes and not files_of_flow and not reference_is_current"

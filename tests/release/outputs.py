@@ -15,7 +15,6 @@ from click.testing import CliRunner
 
 from docs import make_reference
 from geomarkov.cli.main import cli
-from tests.tasks.export.modflow import program
 
 STORED = Path(__file__).parent / "format_1"
 CALLS = """
@@ -103,6 +102,8 @@ def written(scratch, calls=CALLS, env=None):
 
 
 def written_by_flow(scratch):
+    from tests.tasks.export.modflow import program  # needs FloPy, which is an extra
+
     return written(scratch, FLOW_CALLS, {"PATH": str(program("mf6").parent)})
 
 
