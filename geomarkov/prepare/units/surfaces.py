@@ -116,7 +116,8 @@ def _bounds(picks: Picks, index: int, grid: Grid) -> tuple[FloatArray, FloatArra
 
 def _describe(name: str, logged: Logged, drawn: list[Roughness], unit: str, notes: Notes) -> None:
     passed, absent = np.isfinite(logged.most), logged.most == 0
-    lengths, shares = (sorted(one) for one in list(zip(*drawn, strict=True))[1:3])
+    lengths = sorted(one.length for one in drawn)
+    shares = sorted(one.short_share for one in drawn)
     notes.say(
         f'The base of "{name}" is logged in {(passed & ~absent).sum()} holes; {(~passed).sum()} '
         f"end above it, and the unit is missing from {absent.sum()}. From one realization to "
